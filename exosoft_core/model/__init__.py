@@ -1,0 +1,1 @@
+"""Priors, orbits and likelihood: the posterior of a target."""

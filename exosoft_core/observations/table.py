@@ -1,0 +1,93 @@
+"""The measurements of one target, in MJD, m/s, mas and degrees. Needs NumPy alone."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+TEXT_COLUMNS = ("kind", "instrument", "body", "relative_to")
+UNITS = {
+    "time": "d",
+    "rv": "m / s",
+    "rv_err": "m / s",
+    "ra": "mas",
+    "ra_err": "mas",
+    "dec": "mas",
+    "dec_err": "mas",
+    "sep": "mas",
+    "sep_err": "mas",
+    "pa": "deg",
+    "pa_err": "deg",
+    "corr": "",
+    "pmra": "mas / yr",
+    "pmra_err": "mas / yr",
+    "pmdec": "mas / yr",
+    "pmdec_err": "mas / yr",
+    "time_dec": "d",
+    "parallax": "mas",
+    "parallax_err": "mas",
+}
+INDICATOR_PREFIX = "activity_"
+
+
+@dataclass(frozen=True)
+class Observations:
+    """Columns of equal length. A cell that does not apply is NaN, or "" in a text column.
+
+    Rows of kind `rv` have `rv`, `rv_err`, any `activity_<indicator>`, and in `relative_to` one of
+    `observer` (the instrument's offset applies), `barycentre` and `primary`.
+
+    Rows of kind `astrometry` have `ra` and `dec`, or one or both of `sep` and `pa`, each with its
+    error, and may have `corr`.
+
+    Kind `hgca` has three rows, whose instruments are `hipparcos`, `hipparcos_gaia` and `gaia`, with
+    `pmra`, `pmdec`, their errors and `corr`. `time` is the epoch in RA and `time_dec` that in Dec;
+    the middle row has the means of the other two. The `gaia` row may have a `parallax` and error.
+    """
+
+    columns: dict[str, NDArray[Any]]
+    warnings: tuple[str, ...] = field(default=())
+
+    def __len__(self) -> int:
+        return len(self.columns["kind"])
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        """A column; an empty one if it is known but no row has it."""
+        if name in self.columns:
+            return self.columns[name]
+        if name in TEXT_COLUMNS:
+            return np.full(len(self), "")
+        if name in UNITS or name.startswith(INDICATOR_PREFIX):
+            return np.full(len(self), np.nan)
+        raise KeyError(name)
+
+    @property
+    def indicators(self) -> list[str]:
+        """The names of the activity indicators."""
+        prefix = INDICATOR_PREFIX
+        return [name.removeprefix(prefix) for name in self.columns if name.startswith(prefix)]
+
+    def select(self, rows: NDArray[Any]) -> "Observations":
+        """The rows picked by a mask or by indices."""
+        return Observations({name: self.columns[name][rows] for name in self.columns})
+
+    def of_kind(self, kind: str) -> "Observations":
+        return self.select(self["kind"] == kind)
+
+    @classmethod
+    def from_columns(cls, **columns: Any) -> "Observations":
+        """Rows from arrays, and from single values that hold for every row."""
+        arrays = [
+            np.atleast_1d(np.asarray(values, dtype=str if name in TEXT_COLUMNS else float))
+            for name, values in columns.items()
+        ]
+        filled = (array.copy() for array in np.broadcast_arrays(*arrays))
+        return cls(dict(zip(columns, filled, strict=True)))
+
+    @classmethod
+    def join(cls, parts: "list[Observations]") -> "Observations":
+        """All the rows and warnings of `parts`, in order."""
+        names = dict.fromkeys(name for part in parts for name in part.columns)
+        columns = {name: np.concatenate([part[name] for part in parts]) for name in names}
+        return cls(columns, tuple(warning for part in parts for warning in part.warnings))

@@ -1,0 +1,1 @@
+"""Search, tuning and sampling of a posterior."""

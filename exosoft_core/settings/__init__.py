@@ -1,0 +1,1 @@
+"""What a target file may say, and how it is read."""

@@ -1,0 +1,80 @@
+"""Every kind of parameter, defined once. Settings, priors, tables and figures derive from this."""
+
+from dataclasses import dataclass
+from math import inf
+
+ANYWHERE = (-inf, inf)
+POSITIVE = (0.0, inf)
+CIRCLE = (0.0, 360.0)
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of parameter. One without a default `shape` is derived, or flat and integrated out."""
+
+    description: str
+    unit: str
+    symbol: str
+    shape: str | None = None
+    default_range: tuple[float, float] = ANYWHERE
+    limits: tuple[float, float] = ANYWHERE
+    turn: float | None = None
+
+    @property
+    def circular(self) -> bool:
+        return self.turn is not None
+
+
+def _angle(description: str, symbol: str) -> Kind:
+    return Kind(description, "deg", symbol, "uniform", CIRCLE, turn=360.0)
+
+
+KINDS: dict[str, Kind] = {
+    "parallax": Kind("Parallax", "mas", r"\varpi", "uniform_volume", (0.1, 1000.0), POSITIVE),
+    "primary.mass": Kind("Primary's mass", "solMass", "M_1", "pdmf", (0.01, 150.0), POSITIVE),
+    "primary.minimum_mass": Kind("Primary's minimum mass", "solMass", r"M_1\sin^3 i"),
+    "total_mass": Kind("Total mass", "solMass", r"M_\mathrm{tot}"),
+    "mass": Kind("Mass", "solMass", "m", "cmf", (1e-7, 10.0), POSITIVE),
+    "minimum_mass": Kind("Minimum mass", "solMass", r"m_\mathrm{min}"),
+    "mass_ratio": Kind("Mass ratio", "", "q"),
+    "period": Kind("Period", "yr", "P", "log_uniform", (0.5 / 365.25, 1e6), POSITIVE),
+    "eccentricity": Kind("Eccentricity", "", "e", "uniform", (0.0, 0.999), (0.0, 0.9999)),
+    "inclination": Kind("Inclination", "deg", "i", "sine", (0.0, 180.0), (0.0, 180.0)),
+    "ascending_node": _angle("Ascending node", r"\Omega"),
+    "omega": _angle("Argument of periastron", r"\omega"),
+    "omega_primary": _angle("Primary's argument of periastron", r"\omega_\star"),
+    "phase": Kind("Mean anomaly at mid-data, in turns", "", r"\phi", "uniform", (0, 1), turn=1.0),
+    "periastron_time": Kind("Time of periastron (MJD)", "d", r"T_\mathrm{p}", "uniform"),
+    "conjunction_time": Kind("Time of conjunction (MJD)", "d", r"T_\mathrm{c}", "uniform"),
+    "semi_major_axis": Kind("Semi-major axis", "AU", "a"),
+    "semi_amplitude": Kind("Primary's semi-amplitude", "m / s", "K"),
+    "flux_ratio": Kind("Flux ratio", "", "f", "uniform", (0.0, 1.0), POSITIVE),
+    "offset": Kind("RV offset", "m / s", r"\gamma"),
+    "jitter": Kind("RV jitter", "m / s", r"\sigma", "log_uniform", (0.01, 1e4), POSITIVE),
+    "activity": Kind("RV per unit of an activity indicator", "m / s", "c"),
+    "slope": Kind("RV slope", "m / (s yr)", r"\dot\gamma"),
+    "curvature": Kind("RV curvature", "m / (s yr2)", r"\ddot\gamma"),
+    "astrometric_jitter": Kind(
+        "Astrometric jitter", "mas", r"\sigma_\mathrm{ast}", "log_uniform", (1e-3, 1e3), POSITIVE
+    ),
+    "plate_scale": Kind("Plate-scale factor", "", "s", "uniform", (0.9, 1.1), POSITIVE),
+    "true_north": Kind("True-north correction", "deg", r"\Delta\theta", "uniform", (-5.0, 5.0)),
+    "pmra": Kind("Barycentre's proper motion in RA", "mas / yr", r"\mu_{\alpha*}"),
+    "pmdec": Kind("Barycentre's proper motion in Dec", "mas / yr", r"\mu_\delta"),
+}
+
+
+def split_name(name: str) -> tuple[str, str]:
+    """The owner ("" for the system) and the key in KINDS of a name such as `b.period`.
+
+    An activity coefficient is named `<instrument>.<indicator>.activity`.
+    """
+    if name in KINDS:
+        return "", name
+    owner, _, key = name.rpartition(".")
+    return owner, key
+
+
+def kind_of(name: str) -> Kind:
+    """The kind of the parameter with this full name."""
+    return KINDS[split_name(name)[1]]

@@ -1,0 +1,1 @@
+"""The steps of the workflow, each from files to files."""
