@@ -1,0 +1,83 @@
+"""The `exosoft` command, which imports only the subcommand that is asked for."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+
+from exosoft_core import __version__
+from exosoft_core.errors import InputError
+
+COMMANDS = {
+    "init": ("init", "make a working folder with an example"),
+    "new": ("new", "write a commented target for your own data files"),
+    "import": ("import_settings", "turn an ExoSOFT 0.3 settings file into a target"),
+    "read": ("read", "print a data file as it is understood"),
+    "check": ("check", "validate targets and their data without fitting"),
+    "schema": ("schema", "print the JSON Schema of a target file"),
+    "simulate": ("simulate", "make synthetic observations"),
+    "predict": ("predict", "predict positions and velocities from a fit"),
+    "compare": ("compare", "compare models fitted to the same data"),
+    "stage": ("stage", "run one stage of one target (used by the workflow)"),
+}
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line and return its exit status."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    with _messages_on_stderr():
+        try:
+            arguments = _build_parser(words).parse_args(words)
+            return arguments.run(arguments)
+        except InputError as error:
+            print(f"error: {error}", file=sys.stderr)
+            return 1
+        except KeyboardInterrupt:
+            return 130
+        except BrokenPipeError:
+            # The reader, such as `head`, has left. Python would complain again as it exits.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
+
+
+def _build_parser(words: list[str]) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="exosoft",
+        description="Fit Keplerian orbits to radial velocities and astrometry.",
+        epilog="To fit the targets of a working folder, run `snakemake --cores N` in it.",
+    )
+    parser.add_argument("--version", action="version", version=f"exosoft-core {__version__}")
+    commands = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, (module_name, purpose) in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose)
+        if words[:1] == [name]:
+            module = import_module(f"exosoft_core.commands.{module_name}")
+            module.add_arguments(command)
+            command.set_defaults(run=module.run)
+    return parser
+
+
+class _Formatter(logging.Formatter):
+    """Plain messages, with warnings and errors marked as such."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        text = super().format(record)
+        return text if record.levelno < logging.WARNING else f"{record.levelname.lower()}: {text}"
+
+
+@contextmanager
+def _messages_on_stderr() -> Iterator[None]:
+    handler = logging.StreamHandler()
+    handler.setFormatter(_Formatter())
+    logger = logging.getLogger("exosoft_core")
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
