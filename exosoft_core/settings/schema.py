@@ -1,71 +1,136 @@
-"""A validated target. Every number in it is in its parameter's default unit."""
+"""The system and the sampler of a target. Every number is in its parameter's default unit."""
 
-from typing import Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import Field, field_validator, model_validator
 
+from exosoft_core.settings.priors import Parameter, parameter_of
+from exosoft_core.settings.section import (
+    EMPTY_IS_A_VALUE,
+    Instant,
+    Name,
+    Section,
+    Whole,
+    refuse_keys,
+)
 
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+MAX_COMPANIONS = 20
+RESERVED_NAMES = ("primary", "default", "trend", "barycentre", "observer")
 
-
-class Parameter(Section):
-    """A fixed value, or a shape, a Gaussian measurement and bounds that multiply."""
-
-    fixed: float | None = None
-    prior: str | None = None
-    constants: dict[str, float] = {}
-    measured: tuple[float, float] | None = None
-    range: tuple[float, float] | None = None
-    start: float | None = None
+# Left out, a parameter is None. Written with no value, it is fitted with its defaults.
+Setting = Annotated[Parameter | None, EMPTY_IS_A_VALUE]
 
 
 class Primary(Section):
-    mass: Parameter | None = None
+    """The star that the companions orbit."""
+
+    mass: Annotated[Setting, parameter_of("primary.mass")] = None
+    """In solar masses."""
 
 
 class Companion(Section):
-    mass: Parameter | None = None
-    period: Parameter | None = None
-    eccentricity: Parameter | None = None
-    inclination: Parameter | None = None
-    ascending_node: Parameter | None = None
-    omega: Parameter | None = None
-    periastron_time: Parameter | None = None
-    conjunction_time: Parameter | None = None
-    flux_ratio: Parameter | None = None
+    """A companion and its orbit. Whatever is left out is fitted with its default prior."""
+
+    mass: Annotated[Setting, parameter_of("mass")] = None
+    """In solar masses. With RVs alone this is the minimum mass."""
+    period: Annotated[Setting, parameter_of("period")] = None
+    """In Julian years."""
+    eccentricity: Annotated[Setting, parameter_of("eccentricity")] = None
+    """From 0 to 0.9999."""
+    inclination: Annotated[Setting, parameter_of("inclination")] = None
+    """In degrees, from 0 to 180."""
+    ascending_node: Annotated[Setting, parameter_of("ascending_node")] = None
+    """The position angle, in degrees, of the node at which the companion recedes."""
+    omega: Annotated[Setting, parameter_of("omega")] = None
+    """The companion's argument of periastron, in degrees. The primary's is 180 more."""
+    periastron_time: Annotated[Setting, parameter_of("periastron_time")] = None
+    """An MJD, 'JD 2458849.5' or a calendar date."""
+    conjunction_time: Annotated[Setting, parameter_of("conjunction_time")] = None
+    """The time of transit, in place of periastron_time."""
+    flux_ratio: Annotated[Setting, parameter_of("flux_ratio")] = None
+    """The companion's flux over the primary's, which moves the photocentre. 0 if left out."""
+
+    @model_validator(mode="after")
+    def _one_reference_time(self) -> Self:
+        if self.periastron_time is not None and self.conjunction_time is not None:
+            raise ValueError("periastron_time and conjunction_time fix the same thing; keep one")
+        return self
 
 
 class Instrument(Section):
-    offset: Parameter | None = None
-    jitter: Parameter | None = None
-    activity: dict[str, Parameter] = {}
-    astrometric_jitter: Parameter | None = None
-    plate_scale: Parameter | None = None
-    true_north: Parameter | None = None
+    """The calibration of a spectrograph or an imager."""
+
+    offset: Annotated[Setting, parameter_of("offset")] = None
+    """The zero point of the RVs, in m/s."""
+    jitter: Annotated[Setting, parameter_of("jitter")] = None
+    """Added in quadrature to the RV errors, in m/s. Fitted unless set to a number."""
+    activity: dict[Name, Annotated[Parameter, parameter_of("activity")]] = Field(
+        default_factory=dict
+    )
+    """For each activity indicator, the m/s that one unit of it adds to the RV."""
+    astrometric_jitter: Annotated[Setting, parameter_of("astrometric_jitter")] = None
+    """Added in quadrature to the astrometric errors, in mas. 0 if left out."""
+    plate_scale: Annotated[Setting, parameter_of("plate_scale")] = None
+    """A factor on the separations. 1 if left out."""
+    true_north: Annotated[Setting, parameter_of("true_north")] = None
+    """A correction to the position angles, in degrees. 0 if left out."""
 
 
 class Trend(Section):
-    epoch: float | None = None
-    slope: Parameter | None = None
-    curvature: Parameter | None = None
+    """A drift in the primary's RVs."""
+
+    epoch: Instant | None = None
+    """The time about which the drift is measured. The middle of the data if left out."""
+    slope: Annotated[Setting, parameter_of("slope")] = None
+    """In m/s per year. Write {} to fit it."""
+    curvature: Annotated[Setting, parameter_of("curvature")] = None
+    """In m/s per year squared. Write {} to fit it."""
+
+    @model_validator(mode="after")
+    def _has_a_term(self) -> Self:
+        if self.slope is None and self.curvature is None:
+            raise ValueError("name a term to fit, as `trend: {slope: {}}`")
+        return self
 
 
 class SystemSettings(Section):
     """The part of a target that, with the observations, fixes the posterior."""
 
-    instruments: dict[str, Instrument] = {}
-    parallax: Parameter | None = None
+    instruments: dict[Name, Instrument] = Field(default_factory=dict)
+    """Instruments by name. `default` holds for each setting that an instrument leaves out."""
+    parallax: Annotated[Setting, parameter_of("parallax")] = None
+    """In mas."""
     primary: Primary = Primary()
-    companions: dict[str, Companion] = {}
+    companions: dict[Name, Companion] = Field(default_factory=dict)
+    """Companions by name. A name alone is enough, and there may be none."""
     trend: Trend | None = None
+
+    @field_validator("companions", mode="before")
+    @classmethod
+    def _check_companions(cls, companions: Any) -> Any:
+        if isinstance(companions, dict):
+            if len(companions) > MAX_COMPANIONS:
+                raise ValueError(f"there are more than the limit of {MAX_COMPANIONS} companions")
+            taken = [n for n in companions if n.lower() in RESERVED_NAMES or n.isdecimal()]
+            problem = f"numbers and {', '.join(RESERVED_NAMES)} are reserved; use a name such as b"
+            refuse_keys(dict.fromkeys(taken, problem))
+        return companions
 
 
 class Sampler(Section):
+    """How the posterior is sampled."""
+
     method: Literal["auto", "metropolis", "emcee", "monte_carlo"] = "auto"
-    ess: int = 4000
-    seed: int = 1
-    replicas: int = 4
-    max_steps: int | None = None
-    max_attempts: int = 4
+    """The sampler."""
+    ess: Annotated[Whole, Field(ge=1)] = 4000
+    """The effective sample size that every parameter must reach."""
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
+    """The seed, which alone fixes the draws."""
+    replicas: Annotated[Whole, Field(ge=2, le=256)] = 4
+    """The number of independent chains, which must agree."""
+    max_steps: Annotated[Whole, Field(ge=1)] | None = None
+    """The number of steps after which an unconverged fit gives up."""
+    max_attempts: Annotated[Whole, Field(ge=1)] = 4
+    """How many times to search and tune, ever harder, before giving up."""
     prior_only: bool = False
+    """Switch the likelihood off, to see what the priors imply."""

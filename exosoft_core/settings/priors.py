@@ -1,0 +1,171 @@
+"""What a target says of one parameter: its written forms, and the one form that the model sees."""
+
+from functools import partial
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from exosoft_core.settings.dates import parse_instant
+from exosoft_core.settings.parameters import KINDS
+from exosoft_core.settings.section import Section, refuse_unknown_keys, written_as
+from exosoft_core.settings.units import parse_quantity, unit_scale
+
+_INSTANTS = ("periastron_time", "conjunction_time")
+_NEVER_ZERO = ("parallax", "primary.mass", "period", "plate_scale", "total_mass")
+# A measurement this many sigma outside the bounds is a slip, usually of units.
+_FAR_SIGMA = 5.0
+
+Bounds = tuple[float, float]
+
+
+class Parameter(Section):
+    """A fixed value, or a shape, a Gaussian measurement and bounds that multiply."""
+
+    fixed: float | None = None
+    prior: str | None = None
+    constants: dict[str, float] = Field(default_factory=dict)
+    measured: tuple[float, float] | None = None
+    range: tuple[float, float] | None = None
+    start: float | None = None
+
+
+class FittedParameter(BaseModel):
+    """A fitted parameter. Its shape, measurement and bounds multiply, and each is optional."""
+
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True, defer_build=True)
+
+    prior: str | dict[str, dict[str, float | str] | None] | None = None
+    """The name of a shape, or a shape with its constants, as {beta: {a: 1.12, b: 3.09}}."""
+    measured: tuple[float | str, float | str] | None = None
+    """A Gaussian measurement: [value, sigma]."""
+    range: tuple[float | str, float | str] | None = None
+    """Bounds: [low, high]. Those of an angle may cross zero."""
+    start: float | str | None = None
+    """A known value for the search to try. No fit needs one."""
+
+
+def parameter_of(key: str) -> Any:
+    """Marks a field as a parameter of the kind `KINDS[key]`."""
+    return written_as(float | str | FittedParameter | None, partial(parse_parameter, key=key))
+
+
+def parse_parameter(written: Any, key: str) -> Parameter:
+    """A parameter in its default unit, checked against its limits. Null is fitted by default."""
+    if isinstance(written, list):
+        raise ValueError("a list is ambiguous; write {range: [a, b]} or {measured: [a, sigma]}")
+    if not isinstance(written, dict | None):
+        return Parameter(fixed=parse_value(written, key))
+    refuse_unknown_keys(written or {}, FittedParameter.model_fields)
+    parts = {name: part for name, part in (written or {}).items() if part is not None}
+    shape, constants = _shape(parts["prior"]) if "prior" in parts else (None, {})
+    bounds = _bounds(parts["range"], key) if "range" in parts else None
+    return Parameter(
+        prior=shape,
+        constants=constants,
+        range=bounds,
+        measured=_measurement(parts["measured"], key, bounds) if "measured" in parts else None,
+        start=_start(parts["start"], key, bounds) if "start" in parts else None,
+    )
+
+
+def parse_value(written: Any, key: str) -> float:
+    """One value of a parameter, in its default unit and within its limits."""
+    value = _number(written, key)
+    _check_limits(value, key)
+    if value == 0 and key in _NEVER_ZERO:
+        raise ValueError("the value must be above 0")
+    return value
+
+
+def _number(written: Any, key: str) -> float:
+    return parse_instant(written) if key in _INSTANTS else parse_quantity(written, KINDS[key].unit)
+
+
+def _show(bounds: Bounds, key: str) -> str:
+    return f"[{bounds[0]:.10g}, {bounds[1]:.10g}] {KINDS[key].unit}".strip()
+
+
+def _check_limits(value: float, key: str) -> None:
+    limits = KINDS[key].limits
+    if not limits[0] <= value <= limits[1]:
+        raise ValueError(f"{value:.10g} is outside the possible values, {_show(limits, key)}")
+
+
+def _pair(written: Any, form: str) -> list[Any]:
+    if not isinstance(written, list | tuple) or len(written) != 2 or None in written:
+        raise ValueError(f"write two values, with decimal points, as {form}")
+    return list(written)
+
+
+def _shape(written: Any) -> tuple[str, dict[str, float]]:
+    if isinstance(written, str):
+        return written, {}
+    if isinstance(written, dict) and len(written) == 1:
+        ((name, constants),) = written.items()
+        if isinstance(constants, dict | None):
+            return name, {key: parse_quantity(text, "") for key, text in (constants or {}).items()}
+    raise ValueError("write one shape, as `prior: uniform` or `prior: {beta: {a: 1.12, b: 3.09}}`")
+
+
+def _bounds(written: Any, key: str) -> Bounds:
+    low, high = (_number(end, key) for end in _pair(written, "`range: [low, high]`"))
+    kind = KINDS[key]
+    if kind.turn and low > high:
+        low -= kind.turn
+    if key == "eccentricity" and high == 1:  # "any bound orbit"
+        high = kind.limits[1]
+    if low >= high:
+        raise ValueError(
+            f"the range {_show((low, high), key)} is empty. Give the lower bound first, each with "
+            "its own unit, or a single value to fix the parameter"
+        )
+    if kind.turn and high - low > kind.turn * (1 + 1e-12):
+        raise ValueError(f"the range {_show((low, high), key)} is more than one turn")
+    _check_limits(low, key)
+    _check_limits(high, key)
+    return low, high
+
+
+def _nearest_turn(value: float, key: str, bounds: Bounds | None) -> float:
+    """An angle moved by whole turns into its bounds, or as near to them as it goes."""
+    turn = KINDS[key].turn
+    low, high = bounds or KINDS[key].default_range
+    if turn is None or low <= value <= high:
+        return value
+    return value - turn * round((value - (low + high) / 2) / turn)
+
+
+def _measurement(written: Any, key: str, bounds: Bounds | None) -> tuple[float, float]:
+    centre, width = _pair(written, "`measured: [value, sigma]`")
+    value = _nearest_turn(_number(centre, key), key, bounds)
+    sigma = parse_quantity(width, KINDS[key].unit)
+    if sigma <= 0:
+        raise ValueError("the sigma of `measured` must be above 0; a single value fixes it")
+    if key not in _INSTANTS:
+        _refuse_half_units(centre, width, key)
+    low, high = bounds or KINDS[key].limits
+    if max(low - value, value - high) > _FAR_SIGMA * sigma:
+        raise ValueError(
+            f"the measurement {value:.10g} +- {sigma:.4g} is far outside "
+            f"{_show((low, high), key)}. Check the units"
+        )
+    return value, sigma
+
+
+def _refuse_half_units(centre: Any, width: Any, key: str) -> None:
+    """`[4.23 d, 0.01]` would have a sigma of 0.01 years, which its writer cannot have meant."""
+    unit = KINDS[key].unit
+    scales = {unit_scale(centre, unit), unit_scale(width, unit)}
+    if None in scales and scales - {None, 1.0}:
+        raise ValueError(f"in `measured: [{centre}, {width}]` give both numbers their unit")
+
+
+def _start(written: Any, key: str, bounds: Bounds | None) -> float:
+    value = _nearest_turn(_number(written, key), key, bounds)
+    low, high = bounds or KINDS[key].limits
+    if not low <= value <= high:
+        raise ValueError(
+            f"the start {value:.10g} is outside the range {_show((low, high), key)}. "
+            "Move it inside, or leave it out"
+        )
+    return value

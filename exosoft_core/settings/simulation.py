@@ -1,0 +1,131 @@
+"""A target's request for synthetic data."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, ValidationInfo, field_validator, model_validator
+
+from exosoft_core.settings.data import DataKind, RelativeTo
+from exosoft_core.settings.dates import parse_instant
+from exosoft_core.settings.parameters import KINDS, split_name
+from exosoft_core.settings.priors import parse_value
+from exosoft_core.settings.section import (
+    WRITTEN,
+    Instant,
+    Name,
+    Number,
+    Section,
+    Whole,
+    as_list,
+    refuse_keys,
+    written_as,
+)
+from exosoft_core.settings.text import suggestion
+from exosoft_core.settings.units import parse_quantity
+
+_NOISE_UNITS = {"rv": "m / s", "astrometry": "mas", "hgca": "mas / yr"}
+
+
+class EpochSpan(Section):
+    """Epochs spread over a span of time."""
+
+    start: Instant
+    """The first time."""
+    end: Instant
+    """The last time."""
+    count: Annotated[Whole, Field(ge=1, le=1_000_000)]
+    """The number of epochs."""
+    spacing: Literal["even", "random"] = "even"
+    """Even steps from start to end, or uniform draws between them."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.start >= self.end:
+            raise ValueError("`start` must come before `end`")
+        return self
+
+
+class Noise(Section):
+    """Either a fraction of each observable's mean absolute value, or m/s, mas or mas/yr."""
+
+    fraction: float | None = None
+    absolute: float | None = None
+
+
+def _epochs(written: Any) -> EpochSpan | tuple[float, ...]:
+    if isinstance(written, dict):
+        return EpochSpan.model_validate(written, context=WRITTEN)
+    return tuple(parse_instant(epoch) for epoch in as_list(written))
+
+
+class SimulatedData(Section):
+    """One synthetic table."""
+
+    kind: DataKind
+    """What is measured."""
+    epochs: Annotated[
+        tuple[float, ...] | EpochSpan, written_as(list[float | str] | EpochSpan, _epochs)
+    ] = ()
+    """A list of times, or start, end and count. `hgca` has the catalogue's own."""
+    noise: Noise
+    """'5%' of each observable's mean absolute value, or an error in m/s, mas or mas/yr."""
+    body: Name | None = None
+    """Whose velocity or position. By default the primary's RV, the only companion's position."""
+    relative_to: RelativeTo = "observer"
+    """What a companion's RVs are measured from."""
+    instrument: Name | None = None
+    """The instrument's name. By default the entry's key."""
+    coordinates: Literal["ra_dec", "sep_pa"] = "ra_dec"
+    """For astrometry: offsets, or separations and position angles."""
+    corr: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
+    """The correlation between the errors of the two coordinates."""
+
+    @field_validator("noise", mode="before", json_schema_input_type=float | str)
+    @classmethod
+    def _parse_noise(cls, written: Any, info: ValidationInfo) -> Any:
+        if info.context != WRITTEN:
+            return written
+        if "kind" not in info.data:  # which is reported, and leaves the unit unknown
+            return Noise()
+        relative = str(written).rstrip().endswith("%")
+        size = parse_quantity(written, "" if relative else _NOISE_UNITS[info.data["kind"]])
+        if size <= 0:
+            raise ValueError("the noise must be above 0")
+        return Noise(fraction=size) if relative else Noise(absolute=size)
+
+    @model_validator(mode="after")
+    def _has_epochs(self) -> Self:
+        if self.kind == "hgca" and self.epochs:
+            raise ValueError("`kind: hgca` has the catalogue's epochs; remove `epochs`")
+        if self.kind != "hgca" and not self.epochs:
+            raise ValueError("`epochs` is missing; give a list, or start, end and count")
+        return self
+
+
+def _truths(written: Any) -> Any:
+    if not isinstance(written, dict):
+        return written
+    values, problems = {}, {}
+    for name, value in written.items():
+        key = split_name(name)[1]
+        if key not in KINDS:
+            problems[name] = f"unknown parameter '{key}'.{suggestion(key, KINDS, cutoff=0.0)}"
+            continue
+        try:
+            values[name] = parse_value(value, key)
+        except ValueError as error:
+            problems[name] = str(error)
+    refuse_keys(problems)
+    return values
+
+
+class Simulation(Section):
+    """Synthetic data, fitted together with any files."""
+
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
+    """The seed of the noise and of random epochs."""
+    truth: Annotated[dict[str, float], written_as(dict[str, float | str], _truths)] = Field(
+        default_factory=dict
+    )
+    """True values by full parameter name, as `b.mass: 1 Mjup`."""
+    data: Annotated[dict[Name, SimulatedData], Field(min_length=1)]
+    """The tables to simulate, by name."""

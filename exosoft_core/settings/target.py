@@ -1,0 +1,33 @@
+"""A whole target file, validated."""
+
+from pydantic import Field
+
+from exosoft_core.settings.data import Entry
+from exosoft_core.settings.outputs import Plots, Predict
+from exosoft_core.settings.schema import Sampler, SystemSettings
+from exosoft_core.settings.section import Name, Section
+from exosoft_core.settings.simulation import Simulation
+
+
+class Defaults(Section):
+    """The sections that config/config.yaml may set for every target."""
+
+    sampler: Sampler = Sampler()
+    plots: Plots = Plots()
+
+
+class Target(Defaults, SystemSettings):
+    """One star: its data, what is known of it, and how to fit it."""
+
+    name: Name = "target"
+    """The star's name in figures and tables. By default the name of the file."""
+    extends: Name | None = None
+    """Another target, whose settings hold where this one is silent. `remove` drops one."""
+    data: dict[Name, Entry] = Field(default_factory=dict)
+    """The tables of measurements, by name."""
+    simulation: Simulation | None = None
+    predict: Predict = Predict()
+
+    @property
+    def system(self) -> SystemSettings:
+        return SystemSettings(**{key: getattr(self, key) for key in SystemSettings.model_fields})

@@ -1,0 +1,87 @@
+"""Bytes to text, however an editor or a spreadsheet saved it. Settings and data share this."""
+
+import codecs
+import re
+from collections.abc import Iterable
+from difflib import get_close_matches
+from pathlib import Path
+
+from exosoft_core.errors import InputError
+
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1f\x7f]")
+_SPACES = re.compile("[\xa0\u2000-\u200a\u202f\u3000\f\v]")
+_INVISIBLE = re.compile("[\ufeff\u200b-\u200f\u2060]")
+_MINUS_SIGNS = re.compile("[\u2010-\u2015\u2212\ufe63\uff0d]")
+
+
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
+    """The content of an ordinary file that is no larger than the limit."""
+    try:
+        if not path.exists():
+            siblings = [other.name for other in path.parent.glob("*")]
+            raise InputError(
+                f"{path}: no such file.{suggestion(path.name, siblings)} "
+                "Paths are relative to the working folder."
+            )
+        if not path.is_file():
+            raise InputError(f"{path}: this is not a file. Give the path of one file.")
+        if path.stat().st_size > limit_bytes:
+            raise InputError(
+                f"{path}: the file is larger than the limit of {limit_bytes / 1e6:g} MB. "
+                "Keep only what concerns this star."
+            )
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+
+
+def decode(content: bytes, source: str, encoding: str | None = None) -> str:
+    """Text with plain spaces and line ends. What is not Unicode is taken for Windows-1252."""
+    try:
+        text = content.decode(encoding or detect_encoding(content))
+    except (UnicodeError, LookupError) as error:
+        raise InputError(f"{source}: cannot be decoded ({error}). Save it as UTF-8.") from None
+    text = re.sub("\r*\n|\r", "\n", text).rstrip("\x1a")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(
+            f"{source}, line {line}: the character {control[0]!r} is not text. "
+            "The file is damaged or of an unknown format; save it again as UTF-8 text."
+        )
+    return _INVISIBLE.sub("", _SPACES.sub(" ", text))
+
+
+def detect_encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    head = content[:400]
+    if head[1::2].count(0) > len(head) / 4:
+        return "utf-16-le"
+    if head[::2].count(0) > len(head) / 4:
+        return "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def plain_minus(text: str) -> str:
+    """The text with typographic minus signs and dashes as hyphens."""
+    return text if text.isascii() else _MINUS_SIGNS.sub("-", text)
+
+
+def suggestion(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str:
+    """A sentence, after a space, that names the nearest choice; or nothing if none is near."""
+    spellings = {choice.lower(): choice for choice in choices}
+    nearest = get_close_matches(word.lower()[:100], spellings, n=1, cutoff=cutoff)
+    return f" Did you mean '{spellings[nearest[0]]}'?" if nearest else ""
