@@ -11,6 +11,7 @@ _HOMES = {
     "load_target": "api",
     "open_result": "api",
     "solve_kepler": "model.kepler",
+    "workflow_path": "stages.shipped",
 }
 __all__ = list(_HOMES)
 

@@ -1,15 +1,14 @@
 """The `exosoft` command, which imports only the subcommand that is asked for."""
 
 import argparse
-import logging
 import os
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from importlib import import_module
 
 from exosoft_core import __version__
 from exosoft_core.errors import InputError
+from exosoft_core.stages.runner import messages_on_stderr
 
 COMMANDS = {
     "init": ("init", "make a working folder with an example"),
@@ -28,7 +27,7 @@ COMMANDS = {
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command line and return its exit status."""
     words = list(sys.argv[1:] if argv is None else argv)
-    with _messages_on_stderr():
+    with messages_on_stderr():
         try:
             arguments = _build_parser(words).parse_args(words)
             return arguments.run(arguments)
@@ -58,26 +57,3 @@ def _build_parser(words: list[str]) -> argparse.ArgumentParser:
             module.add_arguments(command)
             command.set_defaults(run=module.run)
     return parser
-
-
-class _Formatter(logging.Formatter):
-    """Plain messages, with warnings and errors marked as such."""
-
-    def format(self, record: logging.LogRecord) -> str:
-        text = super().format(record)
-        return text if record.levelno < logging.WARNING else f"{record.levelname.lower()}: {text}"
-
-
-@contextmanager
-def _messages_on_stderr() -> Iterator[None]:
-    handler = logging.StreamHandler()
-    handler.setFormatter(_Formatter())
-    logger = logging.getLogger("exosoft_core")
-    level = logger.level
-    logger.setLevel(logging.INFO)
-    logger.addHandler(handler)
-    try:
-        yield
-    finally:
-        logger.removeHandler(handler)
-        logger.setLevel(level)

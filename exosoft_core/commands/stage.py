@@ -1,22 +1,48 @@
 """`exosoft stage`: the one call into the package that each rule of the workflow makes."""
 
 import argparse
+import gc
 import json
-from importlib import import_module
+import logging
+import os
+import signal
+import sys
+import threading
+import time
 from pathlib import Path
 
-from exosoft_core.stages.job import Job
+from exosoft_core.stages.runner import run_stage
+
+_LINEAR_ALGEBRA_THREADS = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "GOTO_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("name", help="a module of exosoft_core.stages")
-    parser.add_argument("--folder", type=Path, required=True, help="results/<target>")
-    parser.add_argument("--target-file", type=Path, default=Path())
-    parser.add_argument("--settings", type=json.loads, default={}, help="a JSON object")
+    parser.add_argument("name", help="a module of exosoft_core.stages; its settings come on stdin")
+    parser.add_argument("--log", type=Path, required=True, help="results/TARGET/logs/STAGE.log")
     parser.add_argument("--threads", type=int, default=1)
 
 
 def run(arguments: argparse.Namespace) -> int:
-    job = Job(arguments.folder, arguments.target_file, arguments.settings, arguments.threads)
-    import_module(f"exosoft_core.stages.{arguments.name}").run(job)
-    return 0
+    # Set before NumPy loads: a sum split among threads would depend on the number of cores.
+    os.environ.update(dict.fromkeys(_LINEAR_ALGEBRA_THREADS, "1"))
+    # Most of a stage's objects come from imports and last to its end, so searching them for
+    # garbage, as they pile up and again at exit, is wasted.
+    gc.set_threshold(200_000)
+    logging.raiseExceptions = False  # A full disk must not bury its own message.
+    threading.Thread(target=_die_with, args=(os.getppid(),), daemon=True).start()
+    succeeded = run_stage(arguments.name, arguments.log, json.load(sys.stdin), arguments.threads)
+    gc.freeze()
+    return 0 if succeeded else 1
+
+
+def _die_with(parent: int) -> None:
+    """Stop if Snakemake is killed: nothing would record the result, and the next run resumes."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os.kill(os.getpid(), signal.SIGKILL)

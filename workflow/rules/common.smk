@@ -1,0 +1,33 @@
+"""What all rules share: the package, the plan of each target, and the start and end of a run."""
+
+import os
+import sys
+import sysconfig
+
+# Snakemake puts the Snakefile's folder first on the path. In a checkout that would hide the
+# installed package, which the stages run, behind sources that may have no compiled kernel.
+for entry in sys.path[: sys.path.index(sysconfig.get_path("stdlib"))]:
+    chosen = entry in os.environ.get("PYTHONPATH", "").split(os.pathsep)
+    if not chosen and os.path.isdir(os.path.join(entry, "exosoft_core")):
+        sys.path.remove(entry)
+
+from exosoft_core.stages.planning.session import Session, stage_command
+
+EXOSOFT_PYTHON = sys.executable
+session = Session(workflow)
+
+
+wildcard_constraints:
+    target=session.target_pattern,
+
+
+onstart:
+    session.start()
+
+
+onsuccess:
+    session.close()
+
+
+onerror:
+    session.close()

@@ -1,0 +1,46 @@
+"""All the targets of the working folder together."""
+
+
+rule index:
+    """List the targets. If one of them fails, the end of the run writes these files instead."""
+    localrule: True
+    input:
+        session.reports,
+    output:
+        "results/index.html",
+        report(
+            "results/index.csv",
+            caption="../captions/index.rst",
+            category="All targets",
+            labels={"result": "index"},
+        ),
+    log:
+        "results/.workflow/index.log",
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        settings=session.survey_settings("index"),
+    shell:
+        stage_command("index")
+
+
+rule verdict:
+    """Fail if any target is invalid or unconverged. A rule of its own, so the index is kept."""
+    localrule: True
+    input:
+        "results/index.csv",
+        session.reports,
+    output:
+        touch("results/.workflow/converged"),
+    log:
+        "results/.workflow/verdict.log",
+    threads: 1
+    resources:
+        mem_mb=200,
+        runtime=5,
+    params:
+        settings=session.survey_settings("verdict"),
+    shell:
+        stage_command("verdict")
