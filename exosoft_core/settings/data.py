@@ -28,6 +28,7 @@ Role = Literal[
 ]  # fmt: skip
 ROLES: tuple[str, ...] = get_args(Role)
 SKIP = "skip"
+README = "ReadMe"  # beside a table from CDS, it describes the columns
 
 _Cell = str | float
 

@@ -1,0 +1,149 @@
+"""The files of other orbit fitters: each tool's columns, units and dates."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import pairwise
+from math import hypot
+
+import numpy as np
+
+from exosoft_core.observations.cells import is_missing, is_number, parse_number
+from exosoft_core.observations.findings import Findings
+from exosoft_core.observations.numbers import Floats
+from exosoft_core.observations.raw import Column, RawTable
+from exosoft_core.observations.times import Convention, to_mjd
+from exosoft_core.settings.data import DataEntry
+
+
+@dataclass(frozen=True)
+class Habits:
+    """What holds in a tool's files unless the file or the entry says otherwise."""
+
+    columns: tuple[str, ...] | dict[str, str] | None = None
+    units: dict[str, str] = field(default_factory=dict)
+    times: Convention | None = None
+    first_companion: int = 1  # the number by which a `body` column calls it
+    companion_rvs: str = "observer"
+
+
+def habits_of(entry: DataEntry, findings: Findings) -> Habits:
+    """The habits of the entry's format. Where they go beyond columns, the table is rewritten."""
+    return _FORMATS[entry.format](entry, findings) if entry.format else Habits()
+
+
+def _julian_dates(values: Floats) -> Floats:
+    return to_mjd(values, 0.0)
+
+
+def _julian_dates_or(count: float | str) -> Convention:
+    return lambda values: np.where(values > 2400000, to_mjd(values, 0.0), to_mjd(values, count))
+
+
+def _units(velocity: str, angle: str) -> dict[str, str]:
+    return {"rv": velocity, "ra": angle, "dec": angle, "sep": angle}
+
+
+def _is_rv(entry: DataEntry, findings: Findings, widest_rv: int) -> bool:
+    """The kind of a file with no header: the entry's, or the only one that fits its width."""
+    if entry.kind is None and isinstance(entry.columns, tuple):
+        return "rv" in entry.columns
+    if entry.kind is None and len(findings.table.columns) == widest_rv == 5:
+        findings.refuse("five columns could be RVs or astrometry. Set `kind` to rv or astrometry.")
+        findings.raise_problems()
+    return entry.kind == "rv" if entry.kind else len(findings.table.columns) <= widest_rv
+
+
+def _leading(roles: str, required: int, table: RawTable) -> tuple[str, ...]:
+    return tuple(roles.split()[: max(required, len(table.columns))])
+
+
+def _radvel(entry: DataEntry, findings: Findings) -> Habits:
+    table = findings.table
+    names = [column.name for column in table.columns]
+    columns: tuple[str, ...] | dict[str, str] = {"instrument": "tel"} if "tel" in names else {}
+    if not any(names):
+        columns = _leading("time rv rv_err instrument", 3, table)
+    return Habits(columns, {"rv": "m/s"}, _julian_dates)
+
+
+def _orvara(entry: DataEntry, findings: Findings) -> Habits:
+    table, units = findings.table, _units("m/s", "arcsec")
+    if not _is_rv(entry, findings, widest_rv=4):
+        columns = _leading("time sep sep_err pa pa_err corr body", 5, table)
+        return Habits(columns, units, _julian_dates_or("jyear"), first_companion=0)
+    # In its files of a companion's RVs the fourth column numbers the companion.
+    fourth = "body" if entry.relative_to == "primary" else "instrument"
+    for column in table.columns[3:4]:
+        column.cells = [_whole(cell) for cell in column.cells]
+    columns = _leading(f"time rv rv_err {fourth}", 3, table)
+    return Habits(columns, units, _julian_dates, first_companion=0)
+
+
+def _whole(cell: str) -> str:
+    """`1` for the 1.000e+00 that numpy.savetxt writes."""
+    return f"{parse_number(cell, 'point'):g}" if is_number(cell) else cell
+
+
+def _orbitize(entry: DataEntry, findings: Findings) -> Habits:
+    table = findings.table
+    by_name = {column.name: column for column in table.columns}
+    if "quant_type" in by_name:
+        _spread_quantities(table, by_name)
+    columns = {"body": "object"} if "object" in by_name else {}
+    times = _julian_dates_or(2400000.5)
+    return Habits(columns, _units("km/s", "mas"), times, companion_rvs="barycentre")
+
+
+def _spread_quantities(table: RawTable, by_name: dict[str, Column]) -> None:
+    """Give each quantity of orbitize!'s own output, `quant1` and `quant2`, its own column."""
+    types = by_name["quant_type"].cells
+    for row_type, names in {"rv": ["rv"], "radec": ["ra", "dec"], "seppa": ["sep", "pa"]}.items():
+        sources = {f"{row_type}_corr": "quant12_corr"} if row_type != "rv" else {}
+        for number, name in enumerate(names, start=1):
+            sources |= {name: f"quant{number}", f"{name}_err": f"quant{number}_err"}
+        for name, source in sources.items():
+            if source in by_name:
+                pairs = zip(by_name[source].cells, types, strict=True)
+                cells = [cell if kind == row_type else "" for cell, kind in pairs]
+                table.columns.append(Column(name, cells))
+
+
+def _exosoft(entry: DataEntry, findings: Findings) -> Habits:
+    table, units = findings.table, _units("m/s", "arcsec")
+    if not _is_rv(entry, findings, widest_rv=5):
+        return Habits(("time", "ra", "ra_err", "dec", "dec_err"), units, _julian_dates)
+    if entry.columns is not None or len(table.columns) < 3:
+        return Habits(("time", "rv", "rv_err"), units, _julian_dates)
+    errors, sets = _exosoft_blocks(findings)
+    table.columns[2].cells = errors
+    table.columns[3:] = [Column("", sets)] if len(set(sets)) > 1 else []
+    return Habits(_leading("time rv rv_err instrument", 3, table), units, _julian_dates)
+
+
+def _exosoft_blocks(findings: Findings) -> tuple[list[str], list[str]]:
+    """Each row's error with its jitter, and its set. Both hold until a line that is no row."""
+    table = findings.table
+    errors, sets = list(table.columns[2].cells), []
+    jitter, number = 0.0, 0.0
+    lines = table.lines or range(len(table))
+    for row, (previous, line) in enumerate(pairwise([lines[0] - 1, *lines])):
+        if line > previous + 1:
+            jitter, number = 0.0, number + 1
+        extras = [column.cells[row] for column in table.columns[3:5]] + ["", ""]
+        try:
+            jitter = jitter if is_missing(extras[0]) else parse_number(extras[0], "point")
+            number = number if is_missing(extras[1]) else parse_number(extras[1], "point")
+        except ValueError as error:
+            findings.refuse(f"jitter or set number: {error}.", row)
+        if jitter and is_number(errors[row]) and (bare := parse_number(errors[row], "point")) > 0:
+            errors[row] = f"{hypot(bare, jitter):.15e}"
+        sets.append(f"{number:g}")
+    return errors, sets
+
+
+_FORMATS: dict[str, Callable[[DataEntry, Findings], Habits]] = {
+    "exosoft": _exosoft,
+    "orbitize": _orbitize,
+    "orvara": _orvara,
+    "radvel": _radvel,
+}

@@ -1,0 +1,197 @@
+"""Which column has which role: as the entry says, else as the header does."""
+
+import re
+
+from exosoft_core.observations.compound import holds_errors, split_errors, without_cell_units
+from exosoft_core.observations.findings import Findings
+from exosoft_core.observations.labels import error_stems, key_of, role_of
+from exosoft_core.observations.raw import Column, RawTable
+from exosoft_core.settings.data import SKIP, DataEntry
+from exosoft_core.settings.text import suggestion
+
+Roles = dict[str, Column]
+
+# The quantities that are measured together, and the kind of row that they make.
+GROUPS = {("rv",): "rv", ("ra", "dec"): "astrometry", ("sep", "pa"): "astrometry"}
+MEASURED = [role for group in GROUPS for role in group]
+
+_DESCRIBED = {
+    "time": r"julian da(te|y)|\b[bhm]?jd\b|ucd=time\.epoch",
+    "rv": r"radial.velocit",
+    "sep": r"\bseparation",
+    "pa": r"position angle",
+    "instrument": r"^(\W|name of |the )*(instrument|spectrograph|telescope|observatory)\b",
+}
+_ABOUT_ANOTHER = re.compile(r"error|uncertaint|sigma|residual|correction|source|flag|reference")
+
+
+def find_column(name: str, findings: Findings, key: str) -> Column | None:
+    """The column that the entry's `key` calls `name`: by its header, or by its number from 1."""
+    table = findings.table
+    for same in (str, str.lower, key_of):
+        found = [c for c in table.columns if c.name and same(c.name) == same(name)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            findings.refuse(f"`{key}`: several columns are called '{name}'. Give its number.")
+            return None
+    if name.isdecimal() and len(name) < 6 and 1 <= int(name) <= len(table.columns):
+        return table.columns[int(name) - 1]
+    nearest = suggestion(name, [column.name for column in table.columns])
+    findings.refuse(f"`{key}`: there is no column '{name}'.{nearest} {table.listing()}")
+    return None
+
+
+def assign_roles(entry: DataEntry, findings: Findings) -> Roles:
+    """The columns to read. Each measured quantity among them has its error."""
+    table = findings.table
+    if isinstance(entry.columns, tuple):
+        given = roles = _by_position(entry.columns, findings)
+        unlisted = table.columns[len(entry.columns) :]
+        roles = _by_name(("instrument",), unlisted, findings) | roles
+    else:
+        found = {r: find_column(n, findings, "columns") for r, n in (entry.columns or {}).items()}
+        given = {role: column for role, column in found.items() if column}
+        free = [column for column in table.columns if column not in given.values()]
+        wanted = [r for r in ("time", *_measured(entry), "instrument", "body") if r not in given]
+        roles = _by_name(tuple(wanted), free, findings) | given
+    findings.raise_problems()
+    for role in [role for role in MEASURED if role in roles]:
+        if f"{role}_err" not in roles and holds_errors(roles[role]):
+            roles[role], roles[f"{role}_err"] = split_errors(roles[role])
+        elif f"{role}_err" not in roles and (error := _error_of(role, roles, findings)):
+            roles[f"{role}_err"] = error
+    _keep_complete_groups(roles, given, entry, findings)
+    if "time" not in roles or not any(role in roles for role in MEASURED):
+        _refuse_unrecognised(roles, entry, findings)
+    findings.raise_problems()
+    return {
+        role: without_cell_units(column) if role.removesuffix("_err") in MEASURED else column
+        for role, column in roles.items()
+    }
+
+
+def _measured(entry: DataEntry) -> list[str]:
+    return [role for group, kind in GROUPS.items() for role in group if entry.kind in (None, kind)]
+
+
+def _by_position(listed: tuple[str, ...], findings: Findings) -> Roles:
+    roles: Roles = {}
+    columns = iter(findings.table.columns)
+    for role in listed:
+        if role in roles:
+            continue  # an error that shares its value's cell
+        if (column := next(columns, None)) is None:
+            findings.refuse(f"`columns` lists {len(listed)} roles. {findings.table.listing()}")
+        elif role in MEASURED and holds_errors(column):
+            roles[role], roles[f"{role}_err"] = split_errors(column)
+        elif role != SKIP:
+            roles[role] = column
+    return roles
+
+
+def _by_name(wanted: tuple[str, ...], columns: list[Column], findings: Findings) -> Roles:
+    roles = {}
+    for role in wanted:
+        candidates = _candidates(role, columns)
+        if len(candidates) > 1 and role in MEASURED:
+            names = " and ".join(f"'{column.name}'" for column in candidates)
+            findings.refuse(f"{names} could each be the {role}. Say which with `columns`.")
+        elif candidates:
+            roles[role] = candidates[0]
+    return roles
+
+
+def _candidates(role: str, columns: list[Column]) -> list[Column]:
+    """The columns with the most usual name for the role, else those described as having it."""
+    named = [
+        (found[1], c) for c in columns if (found := role_of(key_of(c.name))) and found[0] == role
+    ]
+    if role == "body":  # `object` is as often the name of the star
+        named = [(rank, c) for rank, c in named if not rank or all(len(x) < 3 for x in c.cells)]
+    if named:
+        return [column for rank, column in named if rank == min(rank for rank, _ in named)]
+    return [
+        column
+        for column in columns
+        if role in _DESCRIBED
+        and re.search(_DESCRIBED[role], column.description.lower())
+        and not _ABOUT_ANOTHER.search(column.description.lower().split("[ucd")[0])
+        and not role_of(key_of(column.name))
+    ]
+
+
+def _error_of(role: str, roles: Roles, findings: Findings) -> Column | None:
+    """The error named after the value's column, or after its role, or that merely follows it."""
+    columns, value = findings.table.columns, roles[role]
+    free = [column for column in columns if column.name and column not in roles.values()]
+    own, keys = key_of(value.name), {key_of(column.name) for column in columns}
+    stems = {column: error_stems(key_of(column.name)) for column in free}
+    following = columns[columns.index(value) + 1 :][:1] if value in columns else []
+
+    def names_role(stem: str) -> bool:
+        return stem not in keys and (role_of(stem) or ("",))[0] == role
+
+    for found in (
+        [column for column in free if own and own in stems[column]],
+        [column for column in free if any(map(names_role, stems[column]))],
+        [column for column in following if "" in stems.get(column, ())],
+        [column for column in following if key_of(column.name) in (f"d{own}", f"delta{own}")],
+    ):
+        if len(found) > 1:
+            names = " and ".join(f"'{column.name}'" for column in found)
+            findings.refuse(f"{names} could each be the {role}_err. Say which with `columns`.")
+        if found:
+            return found[0]
+    return None
+
+
+def _keep_complete_groups(roles: Roles, given: Roles, entry: DataEntry, findings: Findings) -> None:
+    """Drop quantities that are only listed, such as the star's RA; refuse those that lack parts."""
+    table = findings.table
+    with_errors = any(f"{role}_err" in roles for role in _measured(entry))
+    for group, kind in GROUPS.items():
+        present = [role for role in group if role in roles]
+        meant = any(role in given or f"{role}_err" in roles for role in group)
+        if entry.kind not in (None, kind) or (not meant and (with_errors or "ra" in group)):
+            if present and "ra" not in group and entry.kind is None:
+                findings.warn(f"{table.title(roles[present[0]])} has no errors, and is not read.")
+            for role in group:
+                roles.pop(role, None)
+                roles.pop(f"{role}_err", None)
+            continue
+        for role in group:
+            if role in roles and f"{role}_err" not in roles:
+                findings.refuse(
+                    f"no column holds the errors of the {role}. {table.listing()} "
+                    f"Name it, as `columns: {{{role}_err: NAME}}`."
+                )
+            elif role not in roles and (f"{role}_err" in roles or (present and "ra" in group)):
+                findings.refuse(
+                    f"no column holds the {role}. {table.listing()} "
+                    f"Name it, as `columns: {{{role}: NAME}}`."
+                )
+
+
+def correlation_column(table: RawTable, roles: Roles, group: tuple[str, ...]) -> Column | None:
+    """The correlation between the errors of a pair. A table may have one for each pair."""
+    if "corr" in roles:
+        return roles["corr"]
+    other = "sep" if "ra" in group else "radec"
+    free = [column for column in table.columns if column not in roles.values()]
+    return next((c for c in _candidates("corr", free) if other not in key_of(c.name)), None)
+
+
+def _refuse_unrecognised(roles: Roles, entry: DataEntry, findings: Findings) -> None:
+    sought = {"rv": "radial velocity", "astrometry": "position"}.get(
+        entry.kind or "", "measurement"
+    )
+    lacking = sought if "time" in roles else "time"
+    example = (
+        "[time, sep, sep_err, pa, pa_err]" if entry.kind == "astrometry" else "[time, rv, rv_err]"
+    )
+    by_name = ", or a map from role to header name" if findings.table.columns[0].name else ""
+    findings.refuse(
+        f"no column is recognised as the {lacking}. {findings.table.listing()} "
+        f"Give `columns`, the roles in file order such as {example}{by_name}; or a `format`."
+    )

@@ -1,0 +1,186 @@
+"""Finds the table in a grid of cells: its rows, header and units, and the notes around it."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterator
+from statistics import median
+from typing import NamedTuple
+
+from exosoft_core.errors import InputError
+from exosoft_core.observations.cells import is_missing, is_number, is_value, readings
+from exosoft_core.observations.labels import DAY_OFFSET, is_known_name
+from exosoft_core.observations.raw import Column, RawTable, check_size
+from exosoft_core.settings.units import usual_unit
+
+SAMPLE_ROWS = 500
+_HEADER_LINES = 60  # how far above the first row a header is looked for
+_RULE = re.compile(r"[-=_+|:*~\s]*")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+    cells: list[str]
+    comment: bool = False
+
+
+Resplit = Callable[[str], Iterator[list[str]]]
+
+
+def is_rule(text: str) -> bool:
+    """Whether the text is blank or only draws a line."""
+    return bool(_RULE.fullmatch(text))
+
+
+def count_values(cells: list[str]) -> int:
+    return sum(map(is_value, cells))
+
+
+def find_table(
+    grid: list[Line], source: str, spaced: bool = False, resplit: Resplit = lambda text: iter(())
+) -> RawTable:
+    """The table in the grid.
+
+    In a `spaced` grid an empty cell leaves no trace, so a short row cannot be trusted. `resplit`
+    gives other ways to divide a line, for a header that is laid out unlike the rows.
+    """
+    lines = [line for line in grid if not is_rule("".join(line.cells))]
+    content = [line for line in lines if not line.comment]
+    first, last, value_columns = _extent(content, source)
+    above = [line for line in lines if line.number < content[first].number]
+    rows = content[first : last + 1]
+    width = _width(rows, spaced)
+    check_size(source, len(rows), width)
+    header, names = _header(above[-_HEADER_LINES:], width, spaced, resplit)
+    width = max(width, len(names))
+    table = RawTable(source, [Column(name, []) for name in names or [""] * width])
+    used = _read_subheaders(table, above[above.index(header) + 1 :], resplit) if header else []
+    if header:
+        repeats = {tuple(line.cells) for line in (header, *used)}
+        rows = [row for row in rows if tuple(row.cells) not in repeats]
+    elif named := [line for line in above if sum(map(is_known_name, line.cells)) >= 2]:
+        table.unmatched_header = f"a header on line {named[-1].number} that does not match them"
+    below = [line for line in lines if line.number > rows[-1].number]
+    table.notes = [line.text for line in above + below if line is not header and line not in used]
+    _fill(table, rows, value_columns, spaced)
+    return table
+
+
+def _extent(content: list[Line], source: str) -> tuple[int, int, set[int]]:
+    """The first and last line of the table, and the columns that mostly hold values."""
+    sample = content[:: len(content) // SAMPLE_ROWS + 1]
+    counts = [count_values(line.cells) for line in sample]
+    rows = [line.cells for line, count in zip(sample, counts, strict=True) if count >= 2]
+    if not rows:
+        raise InputError(f"{source}: no table found: no line holds both a time and a measurement.")
+    dense = [cells for cells in rows if 2 * count_values(cells) > len(cells)]
+    rows = dense if 4 * len(dense) >= len(rows) else rows
+    tally = Counter(index for cells in rows for index, cell in enumerate(cells) if is_value(cell))
+    columns = {index for index, count in tally.items() if 2 * count >= len(rows)}
+    sizes = {i: median(_size(row[i]) for row in rows if i < len(row)) for i in columns}
+
+    def is_row(cells: list[str]) -> bool:
+        # A time alone makes a row, so that a damaged first or last row is not taken for a note.
+        held = [index for index in columns if index < len(cells) and is_value(cells[index])]
+        timed = any(sizes[i] > 1000 and 0.7 < _size(cells[i]) / sizes[i] < 1.4 for i in held)
+        values = count_values(cells)
+        wordy = sum(not is_missing(cell) for cell in cells) - values > values + len(rows[0])
+        if timed and not wordy and not any(map(is_known_name, cells[1:3] if values < 2 else [])):
+            return True
+        return len(held) >= max(2, len(columns) * 0.7) or values >= max(3, len(cells) * 0.7)
+
+    indices = range(len(content))
+    first = next((i for i in indices if is_row(content[i].cells)), None)
+    if first is None:
+        raise InputError(f"{source}: no table found: the lines do not share their columns.")
+    return first, next(i for i in reversed(indices) if is_row(content[i].cells)), columns
+
+
+def _size(cell: str) -> float:
+    """The magnitude of a number; dates all count as one large size."""
+    if not is_number(cell):
+        return 1e9 if is_value(cell) and cell[:1].isalnum() and "±" not in cell else 0.0
+    return min((abs(value) for value in readings(cell) if value is not None), default=0.0)
+
+
+def _width(rows: list[Line], spaced: bool) -> int:
+    """The usual number of cells. Cells that are empty to the end of every row do not count."""
+    usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    if spaced:
+        return usual
+    while usual > 1 and not any(len(row.cells) >= usual and row.cells[usual - 1] for row in rows):
+        usual -= 1
+    return usual
+
+
+def _header(
+    above: list[Line], width: int, spaced: bool, resplit: Resplit
+) -> tuple[Line | None, list[str]]:
+    """The line with the most usual names, and among equals the last that is no comment."""
+    candidates = []
+    for line in above:
+        for names in (line.cells, *resplit(line.text)):
+            while len(names) > width and not names[-1]:
+                names = names[:-1]
+            longer = len(names) > width and names is line.cells and not spaced
+            if len(names) == width or (longer and not line.comment):
+                known = sum(map(is_known_name, names))
+                filled = sum(map(bool, names))
+                if known >= 2 or ((line is above[-1] or not line.comment) and 2 * filled > width):
+                    rank = (known >= 2, not line.comment, known, not _has_units(names), line.number)
+                    candidates.append((rank, line, names))
+                break
+    if not candidates:
+        return None, []
+    return max(candidates, key=lambda candidate: candidate[0])[1:]
+
+
+def _has_units(cells: list[str]) -> bool:
+    return any(usual_unit(cell) or DAY_OFFSET.search(cell) for cell in cells)
+
+
+def _read_subheaders(table: RawTable, lines: list[Line], resplit: Resplit) -> list[Line]:
+    """Give each column what the lines between the header and the rows say of it."""
+    used, width = [], len(table.columns)
+    for line in lines:
+        splits = (cells for cells in (line.cells, *resplit(line.text)) if not any(cells[width:]))
+        cells = next((cells for cells in splits if len(cells) >= width), None)
+        if cells is None or (line.comment and not _has_units(cells)):
+            continue
+        used.append(line)
+        for column, cell in zip(table.columns, cells, strict=False):
+            if is_missing(cell) or re.fullmatch(r"\(\d{1,2}\)|\d*[NS]", cell):
+                continue  # column numbers, and the types of an .rdb file
+            if _has_units(cells):
+                column.unit = f"{column.unit} {cell}".strip()
+            elif is_known_name(f"{column.name} {cell}"):
+                column.name = f"{column.name} {cell}".strip()
+    return used
+
+
+def _fill(table: RawTable, rows: list[Line], value_columns: set[int], spaced: bool) -> None:
+    width, needed = len(table.columns), max(value_columns, default=0) + 1
+    padded, short = [], []
+    for index, row in enumerate(rows):
+        cells = row.cells
+        if len(cells) != width:
+            values = count_values(cells)
+            if not values:
+                table.misfits[index] = f"'{row.text[:40]}' is not a row; put # before a comment."
+            elif count_values(cells[width : width + 1]) or (spaced and 1 < len(cells) < needed):
+                table.misfits[index] = (
+                    f"the row has {len(cells)} cells where the others have {width}, so they "
+                    "cannot be matched to the columns. Write nan for an empty cell."
+                )
+            elif len(cells) < needed and values > 1:
+                short.append(row.number)
+            cells = (cells + [""] * width)[:width]
+        padded.append(cells)
+    for column, held in zip(table.columns, zip(*padded, strict=True), strict=True):
+        column.cells = held
+    table.lines = [row.number for row in rows]
+    if short:
+        table.remarks.append(
+            f"{table.source}, line {short[0]}: {len(short)} rows, from this one, end early. "
+            "Their last cells were taken to be the empty ones."
+        )
