@@ -31,6 +31,13 @@ def habits_of(entry: DataEntry, findings: Findings) -> Habits:
     return _FORMATS[entry.format](entry, findings) if entry.format else Habits()
 
 
+def likely_format(table: RawTable) -> str | None:
+    """The tool whose names the columns have. Others borrow them, so this is only ever a hint."""
+    names = {column.name for column in table.columns}
+    marks = {"orbitize": {"epoch", "object"}, "radvel": {"mnvel", "errvel"}}
+    return next((tool for tool, mark in marks.items() if mark <= names), None)
+
+
 def _julian_dates(values: Floats) -> Floats:
     return to_mjd(values, 0.0)
 

@@ -70,6 +70,33 @@ def read_hgca(table: RawTable, entry: DataEntry) -> Reading:
     return Reading(observations, table, np.full(3, row), understood)
 
 
+def read_mission_rows(table: RawTable, rows: list[int]) -> Reading:
+    """The three rows that a catalogue's row becomes, as observations.ecsv holds them."""
+    findings = Findings(table)
+    columns = {column.name: column for column in table.columns}
+    reader = NumberReader(rows, (), "point", findings)
+    needed = ("time", "time_dec", "pmra", "pmra_err", "pmdec", "pmdec_err", "corr")
+    instruments = reader.cells(columns["instrument"])
+    if instruments != list(INSTRUMENTS.values()) or not columns.keys() >= set(needed):
+        findings.refuse(
+            f"kind hgca needs the three rows {', '.join(INSTRUMENTS.values())}, in that order, "
+            f"with the columns {', '.join(needed)}."
+        )
+    findings.raise_problems()
+    names = [name for name in (*needed, "parallax", "parallax_err") if name in columns]
+    values = {name: reader.read(columns[name], name) for name in names}
+    sound = (values["pmra_err"] > 0) & (values["pmdec_err"] > 0) & (abs(values["corr"]) < 1)
+    sound &= np.isfinite([values[name] for name in needed]).all(axis=0)
+    reader.refuse(
+        ~sound, "a cell is empty, an error is not above 0, or corr is not within -1 to 1."
+    )
+    findings.raise_problems()
+    observations = Observations.from_columns(
+        kind="hgca", instrument=instruments, body=PRIMARY, **values
+    )
+    return Reading(observations, table, np.array(rows), "Hipparcos-Gaia proper motions")
+
+
 def _find_star(column: Column, entry: DataEntry, findings: Findings) -> int:
     spellings = (str(entry.hip), f"{entry.hip}.0")
     rows = [row for row, cell in enumerate(column.cells) if cell in spellings]

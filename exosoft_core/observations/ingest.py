@@ -10,6 +10,7 @@ from exosoft_core.errors import InputError
 from exosoft_core.observations.hgca import read_hgca, typed_table
 from exosoft_core.observations.measurements import Reading, read_measurements
 from exosoft_core.observations.plausibility import find_doubts
+from exosoft_core.observations.rereading import is_own_table, read_own_table
 from exosoft_core.observations.sources.detection import read_raw_table
 from exosoft_core.observations.table import Observations
 from exosoft_core.observations.times import calendar_day
@@ -35,14 +36,18 @@ def read_entries(
     parallax_mas: float | None = None,
 ) -> Observations:
     """The rows of the entries in order, or an InputError with the problems of all of them."""
-    readings, problems = [], []
+    readings: list[Reading] = []
+    problems = []
     for key, entry in entries.items():
         try:
-            readings.append(_read_entry(key, entry, folder, companions))
+            readings += _read_entry(key, entry, folder, companions)
         except InputError as error:
             problems.append(str(error))
-    if len(catalogues := [key for key in entries if entries[key].kind == "hgca"]) > 1:
-        problems.append(f"data: {' and '.join(catalogues)} are each `kind: hgca`. Keep one.")
+    for reading in readings:
+        logger.info("%s", _describe(reading))
+    catalogues = [r.table.source for r in readings if r.observations["kind"][0] == "hgca"]
+    if len(catalogues) > 1:
+        problems.append(f"{' and '.join(catalogues)} each give Hipparcos-Gaia data. Keep one.")
     if problems:
         raise InputError("\n".join(problems))
     if not readings:
@@ -64,17 +69,16 @@ def read_entries(
 
 def _read_entry(
     key: str, entry: DataEntry, folder: Path, companions: Sequence[str] | None
-) -> Reading:
+) -> list[Reading]:
     if entry.file is None:
         table = typed_table(entry, f"data.{key}.values")
     else:
         table = read_raw_table(folder / entry.file, entry)
     if entry.kind == "hgca":
-        reading = read_hgca(table, entry)
-    else:
-        reading = read_measurements(table, entry, key, companions)
-    logger.info("%s", _describe(reading))
-    return reading
+        return [read_hgca(table, entry)]
+    if is_own_table(table):
+        return read_own_table(table, entry, key, companions)
+    return [read_measurements(table, entry, key, companions)]
 
 
 def _describe(reading: Reading) -> str:
@@ -86,7 +90,7 @@ def _describe(reading: Reading) -> str:
 
     first, last = (calendar_day(pick(observations["time"])) for pick in (np.min, np.max))
     return (
-        f"{reading.table.source}: {len(observations)} rows from {first} to {last}: {tally('kind')}\n"
+        f"{reading.table.source}: {len(observations)} rows from {first} to {last}\n"
         f"  columns: {reading.understood}\n"
-        f"  instruments: {tally('instrument')}; bodies: {tally('body')}"
+        f"  kinds: {tally('kind')}; instruments: {tally('instrument')}; bodies: {tally('body')}"
     )

@@ -8,9 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exosoft_core.observations.findings import Findings
-from exosoft_core.observations.formats import Habits, habits_of
+from exosoft_core.observations.formats import Habits, habits_of, likely_format
 from exosoft_core.observations.numbers import Floats, NumberReader
-from exosoft_core.observations.owners import PRIMARY, Mask, read_bodies, read_instruments
+from exosoft_core.observations.owners import (
+    PRIMARY,
+    Mask,
+    read_bodies,
+    read_instruments,
+    read_references,
+)
 from exosoft_core.observations.raw import RawTable
 from exosoft_core.observations.roles import (
     GROUPS,
@@ -23,7 +29,7 @@ from exosoft_core.observations.scales import find_units
 from exosoft_core.observations.selection import select_rows, warn_of_mixtures
 from exosoft_core.observations.table import INDICATOR_PREFIX, UNITS, Observations
 from exosoft_core.observations.times import read_times
-from exosoft_core.settings.data import DataEntry
+from exosoft_core.settings.data import ROLES, DataEntry
 from exosoft_core.settings.units import unit_factor
 
 # What archives write where an activity indicator was not measured.
@@ -64,21 +70,25 @@ def read_measurements(
         part["body"] = read_bodies(roles.get("body"), entry, kind, where, companions, first, reader)
         part["instrument"] = read_instruments(roles.get("instrument"), entry, key, where, reader)
         if kind == "rv":
-            reference = entry.relative_to or habits.companion_rvs
-            part["relative_to"] = np.where(part["body"] == PRIMARY, "observer", reference)
+            references = read_references(entry, habits.companion_rvs, where, reader)
+            part["relative_to"] = np.where(part["body"] == PRIMARY, "observer", references)
             part |= _read_indicators(entry, part["instrument"], where, reader)
         parts.append(Observations.from_columns(kind=kind, time=time[where], **part))
     origins = np.concatenate([reader.rows[where] for where, _ in groups.values()])
     order = np.argsort(origins, kind="stable")
     observations = Observations.join(parts).select(order)
     _check_entry_applies(entry, observations, findings)
+    if findings.problems and entry.format is None and (tool := likely_format(table)):
+        findings.refuse(
+            f"these are the columns of {tool}. If it is its file, set `format: {tool}`."
+        )
     findings.raise_problems()
     reader.warn(~measured, f"skipped, having no {entry.kind or 'measurement'}.")
     read_as = {"time": counted, **units}
     understood = ", ".join(
         f"{role}{f' from {column.name!r}' if column.name else ''}"
         f"{f' in {read_as[role]}' if role in read_as else ''}"
-        for role, column in roles.items()
+        for role, column in sorted(roles.items(), key=lambda item: ROLES.index(item[0]))
     )
     observations = Observations(observations.columns, tuple(findings.warnings))
     return Reading(observations, table, origins[order], understood)
@@ -108,7 +118,7 @@ def _read_groups(
             for name in (role, f"{role}_err")
         }
         held = np.array([~np.isnan(columns[role]) for role in present])
-        where = held.any(axis=0)
+        where = np.asarray(held.any(axis=0))
         if "ra" in group:
             reader.refuse(where & ~held.all(axis=0), "an offset needs both ra and dec.")
             offsets = where

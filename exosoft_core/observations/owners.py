@@ -1,6 +1,7 @@
 """Whose measurement each row is, and which instrument made it."""
 
 from collections.abc import Sequence
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +10,7 @@ from exosoft_core.observations.cells import is_missing, is_number, parse_number
 from exosoft_core.observations.labels import key_of
 from exosoft_core.observations.numbers import NumberReader
 from exosoft_core.observations.raw import Column
-from exosoft_core.settings.data import DataEntry
+from exosoft_core.settings.data import DataEntry, Reference
 
 PRIMARY = "primary"
 
@@ -70,12 +71,12 @@ def read_bodies(
     labels = [column.cells[row] if column else "" for row in rows]
     if column and entry.body and len(set(labels)) > 1:
         findings.refuse(f"'{column.name}' names several bodies. Remove `body`, or `select` one.")
-    if column and not entry.body and key_of(column.name) in ("comp", "component"):
-        if any(map(is_number, labels)):
-            findings.refuse(
-                f"'{column.name}' numbers the components, and 1 could be the primary or its "
-                "companion. Write an entry for each, with `select` and `body`."
-            )
+    numbered = not entry.body and any(map(is_number, set(labels)))
+    if column and numbered and key_of(column.name) in ("comp", "component"):
+        findings.refuse(
+            f"'{column.name}' numbers the components, and 1 could be the primary or its "
+            "companion. Write an entry for each, with `select` and `body`."
+        )
     bodies = {}
     for label, row in dict(zip(reversed(labels), reversed(rows), strict=True)).items():
         from_file = not entry.body and not is_missing(label)
@@ -91,6 +92,20 @@ def read_bodies(
         for row in unlabelled:
             findings.refuse("the body is missing.", row)
     return np.array([bodies.get(label, "") for label in labels], dtype=str)
+
+
+def read_references(entry: DataEntry, usual: str, where: Mask, reader: NumberReader) -> Texts:
+    """What each of the rows `where` is measured from, if it is a companion's RV."""
+    rows, columns = reader.rows[where].tolist(), reader.findings.table.columns
+    column = next((column for column in columns if column.name == "relative_to"), None)
+    if entry.relative_to or column is None:
+        return np.full(len(rows), entry.relative_to or usual)
+    references = [column.cells[row] or usual for row in rows]
+    for row, reference in zip(rows, references, strict=True):
+        if reference not in get_args(Reference):
+            choices = ", ".join(get_args(Reference))
+            reader.findings.refuse(f"relative_to: '{reference}' is not one of {choices}.", row)
+    return np.array(references, dtype=str)
 
 
 def read_instruments(

@@ -95,11 +95,14 @@ def _flips(observations: Observations) -> Doubts:
         count = np.isfinite(apart).sum(axis=1)
         flipped = (2 * opposite.sum(axis=1) > count) & ((opposite | alike).sum(axis=1) == count)
         # An edge-on orbit changes sides for good, so the other side must come before and after.
-        both = opposite[:, :_NEIGHBOURS].any(axis=1) & opposite[:, _NEIGHBOURS:].any(axis=1)
+        both = np.array(
+            opposite[:, :_NEIGHBOURS].any(axis=1) & opposite[:, _NEIGHBOURS:].any(axis=1)
+        )
         both[[0, -1]] = ~alike[[0, -1]].any(axis=1)
         # Nor is it a flip if the orbit, at its usual pace, turns far between the epochs.
         gaps = np.maximum(np.diff(observations["time"][rows]), _SAME_EPOCH_DAYS)
         turns = abs((np.diff(angle[rows]) + 90) % 180 - 90)
+        turns += np.nan_to_num(observations["pa_err"][rows[1:]])
         nearest = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
         pace = min(np.median(turns / gaps), turns.sum() / gaps.sum())
         yield (

@@ -75,12 +75,12 @@ def warn_of_mixtures(rows: list[int], roles: Roles, entry: DataEntry, findings: 
                 f"column '{column.name}' names {len(groups)} stars ({_some(groups)}), and all are "
                 f"read as one. Pick one, as `select: {{{column.name}: {groups[0]}}}`."
             )
-        elif key in _SOURCE_COLUMNS and one_instrument:
-            if 1 < len(groups := _groups(column, rows)) <= _MAX_SOURCES:
-                findings.warn(
-                    f"all rows are read as one instrument, though column '{column.name}' has "
-                    f"{_some(groups)}. To part them, set `columns: {{instrument: {column.name}}}`."
-                )
+        sources = _groups(column, rows) if key in _SOURCE_COLUMNS and one_instrument else []
+        if 1 < len(sources) <= _MAX_SOURCES:
+            findings.warn(
+                f"all rows are read as one instrument, though column '{column.name}' has "
+                f"{_some(sources)}. To part them, set `columns: {{instrument: {column.name}}}`."
+            )
 
 
 def _groups(column: Column, rows: list[int]) -> list[str]:

@@ -1,6 +1,7 @@
 """A data entry: one file, and whatever the file does not say itself."""
 
 from collections import Counter
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
@@ -71,6 +72,11 @@ def _indicators(written: Any) -> Any:
     return {name: name for name in as_list(written)}
 
 
+def _from_home(written: Any) -> Any:
+    at_home = isinstance(written, str) and written.startswith("~/")
+    return str(Path.home() / written[2:]) if at_home else written
+
+
 def _one_spelling(written: Any) -> Any:
     return "barycentre" if written == "barycenter" else written
 
@@ -90,7 +96,7 @@ RelativeTo = Annotated[Reference, written_as(Literal[Reference, "barycenter"], _
 class DataEntry(Section):
     """A table of measurements. Only `file` is needed where the file explains itself."""
 
-    file: Name | None = None
+    file: Annotated[Name, written_as(str, _from_home)] | None = None
     """The path, relative to the working folder."""
     kind: DataKind | None = None
     """What was measured. `hgca` is a row of the Hipparcos-Gaia Catalog of Accelerations."""

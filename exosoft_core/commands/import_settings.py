@@ -1,0 +1,94 @@
+"""`exosoft import`: a target from the settings of ExoSOFT 0.3."""
+
+import logging
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+from exosoft_core.commands.new import add_output_option
+from exosoft_core.errors import InputError
+from exosoft_core.observations.ingest import read_entries
+from exosoft_core.settings.data import DataEntry
+from exosoft_core.settings.document import read_document
+from exosoft_core.settings.legacy import LegacySettings
+from exosoft_core.settings.loading import validate
+from exosoft_core.settings.writing import comment, data_path, one_line, target_path, write_target
+
+logger = logging.getLogger(__name__)
+
+_ADVANCED = "advanced_settings.yaml"
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("settings", type=Path, metavar="SETTINGS.yaml")
+    parser.add_argument(
+        "--advanced", type=Path, help=f"the advanced settings (default: {_ADVANCED} beside them)"
+    )
+    add_output_option(parser)
+
+
+def run(arguments: Namespace) -> int:
+    path: Path = arguments.settings
+    document = read_document(path)
+    if arguments.advanced or path.with_name(_ADVANCED).is_file():
+        advanced = read_document(arguments.advanced or path.with_name(_ADVANCED))
+        for key in advanced:  # as in ExoSOFT, these have the last word
+            document.put(key, advanced[key], advanced.places[key])
+    legacy = LegacySettings(document, str(path))
+    name = legacy.text("outRoot", path.stem)
+    lines = [*comment(f"Imported from ExoSOFT's {path.name}."), *_target(name, legacy, path.parent)]
+    account = _account(legacy, path.with_name("priors.py"))
+    output = arguments.output or target_path(name)
+    write_target([*lines, "", *comment(account)], output)
+    logger.info("%s\nWrote %s.", account, output)
+    return 0
+
+
+def _account(legacy: LegacySettings, priors: Path) -> str:
+    left = [f"{', '.join(keys)}: {reason}." for reason, keys in legacy.left_behind().items()]
+    if priors.is_file():
+        left.append(f"{priors.name}: any prior that you changed there must be written as a shape.")
+    items = (fill(item, 96, initial_indent="- ", subsequent_indent="  ") for item in left)
+    return "\n".join(["Not carried over:", *items]) if left else "Every setting was carried over."
+
+
+def _target(name: str, legacy: LegacySettings, folder: Path) -> list[str]:
+    data = _data(legacy, folder)
+    entries = {key: validate(DataEntry, entry, "import") for key, entry in data.items()}
+    sets = read_entries(entries).of_kind("rv")["instrument"].tolist()
+    parameters = legacy.parameters()
+    lines = [f"name: {one_line(name)}", *_block("data", data)]
+    if sets:
+        lines += _block("instruments", legacy.instruments(list(dict.fromkeys(sets))))
+    if "parallax" in parameters:
+        lines.append(f"parallax: {one_line(parameters.pop('parallax'))}")
+    if "primary.mass" in parameters:
+        lines += _block("primary", {"mass": parameters.pop("primary.mass")})
+    lines += ["companions:", *(f"  {line}" for line in _block("b", parameters))]
+    return [*lines, f"sampler: {one_line({'method': legacy.method()})}"]
+
+
+def _block(key: str, content: dict[str, Any]) -> list[str]:
+    return [f"{key}:", *(f"  {one_line(name)}: {one_line(v)}" for name, v in content.items())]
+
+
+def _data(legacy: LegacySettings, folder: Path) -> dict[str, dict[str, Any]]:
+    data: dict[str, dict[str, Any]] = {}
+    for kind, tag in (("rv", "RV"), ("astrometry", "DI")):
+        if legacy.mode in ("3D", tag):
+            key = f"{tag.lower()}_dataFile"
+            file = _find_data(legacy.text(key, f"{tag}data.dat"), folder, key)
+            data[kind] = {"file": data_path(file), "kind": kind, "format": "exosoft"}
+    if "astrometry" in data and legacy.flag("pasa"):
+        data["astrometry"]["columns"] = ["time", "pa", "pa_err", "sep", "sep_err"]
+    return data
+
+
+def _find_data(written: str, folder: Path, key: str) -> Path:
+    """ExoSOFT adds a missing .dat, and is run from the folder of its settings."""
+    name = written if written.endswith(".dat") else f"{written}.dat"
+    for path in (folder / name, Path(name)):
+        if len(name) < 250 and "\0" not in name and path.is_file():
+            return path
+    raise InputError(f"{key}: there is no file {folder / name}. Correct it, or give --advanced.")
