@@ -1,0 +1,56 @@
+"""From a target, its data files and its priors.py to a problem."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from exosoft_core.errors import InputError
+from exosoft_core.model.checks import check_system
+from exosoft_core.model.priors.shapes import SHAPES
+from exosoft_core.model.priors.tabulation import Table
+from exosoft_core.model.priors.user_shapes import read_user_shapes
+from exosoft_core.model.problem import Problem
+from exosoft_core.model.simulation import simulate
+from exosoft_core.model.system import System
+from exosoft_core.observations.ingest import read_observations
+from exosoft_core.settings.target import Target
+
+
+@contextmanager
+def _blaming(target_file: Path | None) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        if target_file is None:
+            raise
+        raise InputError(f"{target_file}: {error}") from error
+
+
+def _user_tables(system: System, folder: Path) -> dict[str, Table]:
+    own = read_user_shapes(folder)
+    forms = {name: one.form(SHAPES | own) for name, one in system.layout.free.items()}
+    return {
+        name: form
+        for name, form in forms.items()
+        if isinstance(form, Table) and system.layout.free[name].shape in own
+    }
+
+
+def build_problem(target: Target, folder: Path, target_file: Path | None = None) -> Problem:
+    """Reads and checks all that a target names. `target_file` is for the messages."""
+    observations = read_observations(target, folder)
+    warnings = observations.warnings
+    truth: dict[str, float] = {}
+    files = sorted({entry.file for entry in target.data.values() if entry.file})
+    hashes = {name: hashlib.sha256((folder / name).read_bytes()).hexdigest() for name in files}
+    with _blaming(target_file):
+        if target.simulation is not None:
+            observations, truth = simulate(target.simulation, target.system, observations)
+        system = System(target.system, observations)
+        warnings += tuple(check_system(system))
+        tables = _user_tables(system, folder)
+        problem = Problem(target.system, observations, tables, truth, warnings, hashes)
+        if not (problem.posterior.names or problem.posterior.linear_names):
+            raise InputError("every parameter is fixed, so there is nothing to fit. Free one.")
+    return problem

@@ -1,0 +1,79 @@
+"""Settings that a system cannot use, and priors that its data cannot support."""
+
+from collections.abc import Iterator
+
+from exosoft_core.errors import InputError
+from exosoft_core.model.constants import DAYS_PER_YEAR
+from exosoft_core.model.system import System
+from exosoft_core.settings.text import suggestion
+
+THERMAL_SHORTEST_PERIOD_YR = 1000 / DAYS_PER_YEAR
+
+
+def _instrument_warnings(system: System) -> Iterator[str]:
+    known = set(system.observations["instrument"].tolist())
+    for name, settings in system.settings.instruments.items():
+        if name == "default":
+            continue
+        if name not in known:
+            hint = suggestion(name, known, cutoff=0.0)
+            raise InputError(f"instruments: no data come from `{name}`.{hint}")
+        usable = {
+            key
+            for term in system.terms.values()
+            if name in term.rows["instrument"]
+            for key in term.instrument_settings
+        }
+        for key, value in settings:
+            if value and key not in usable:
+                yield f"instruments.{name}.{key} is not used: `{name}` has no data that it acts on."
+
+
+def _unused_settings(system: System) -> Iterator[str]:
+    layout = system.layout
+    used = layout.slots.keys() - layout.implied
+    for name, companion in system.settings.companions.items():
+        for key in ("inclination", "ascending_node", "flux_ratio"):
+            if getattr(companion, key) is not None and f"{name}.{key}" not in used:
+                yield f"{name}.{key} is not used: no astrometry here depends on it."
+    if system.settings.trend is not None and "rv" not in system.terms:
+        yield "trend is not used: there are no RVs."
+
+
+def _weak_priors(system: System) -> Iterator[str]:
+    free, reach = system.layout.free, system.reach
+    if (parallax := free.get("parallax")) and not reach.double_lined:
+        if parallax.measured is None:
+            yield "parallax is not measured, so the masses rest on its prior. Give `measured`."
+        elif parallax.shape == "uniform_volume" and parallax.measured[0] < 8 * parallax.measured[1]:
+            yield (
+                "parallax is measured to worse than 12 %, where `uniform_volume` can draw the fit "
+                "to great distances. Give it a `range`, or `prior: uniform`."
+            )
+    primary = free.get("primary.mass")
+    if primary and primary.measured is None and not reach.image_epochs and not reach.double_lined:
+        yield "primary.mass is not measured, so the companions' masses rest on its prior."
+    for orbit in system.orbits:
+        eccentricity, period = free.get(orbit["eccentricity"]), free.get(orbit["period"])
+        shortest = period.plausible_range[0] if period else system.layout.fixed[orbit["period"]]
+        if (
+            eccentricity
+            and eccentricity.shape == "thermal"
+            and shortest < THERMAL_SHORTEST_PERIOD_YR
+        ):
+            yield (
+                f"{orbit['eccentricity']}: `thermal` is meant for periods over 1000 days, and "
+                f"{orbit['period']} may be as short as {shortest * DAYS_PER_YEAR:.3g} days."
+            )
+        if not reach.weighs and orbit.name not in reach.image_epochs:
+            yield f"{orbit.name} has no positions and there are no RVs, so little constrains it."
+
+
+def check_system(system: System) -> list[str]:
+    """Warnings for the user. What cannot be meant raises InputError."""
+    return [
+        *system.layout.warnings,
+        *_instrument_warnings(system),
+        *_unused_settings(system),
+        *_weak_priors(system),
+    ]

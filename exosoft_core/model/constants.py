@@ -1,0 +1,9 @@
+"""astropy's constants, written out so that sampling need not import it. A test holds them equal."""
+
+SOLAR_GM_SI = 1.3271244e20
+METRES_PER_AU = 149_597_870_700.0
+DAYS_PER_YEAR = 365.25
+
+SECONDS_PER_YEAR = DAYS_PER_YEAR * 86_400
+SOLAR_GM_AU_YR = SOLAR_GM_SI * SECONDS_PER_YEAR**2 / METRES_PER_AU**3
+METRES_PER_SECOND_PER_AU_YR = METRES_PER_AU / SECONDS_PER_YEAR

@@ -1,0 +1,1 @@
+"""The compiled kernel: C that vectorises across orbits, and its Cython binding."""

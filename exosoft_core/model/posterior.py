@@ -1,0 +1,151 @@
+"""The posterior of a system, evaluated by the compiled kernel."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from exosoft_core.errors import InputError
+from exosoft_core.model import constants
+from exosoft_core.model.arrays import Array
+from exosoft_core.model.kernel import compiled
+from exosoft_core.model.priors.joint import JointPrior
+from exosoft_core.model.priors.prior import make_prior
+from exosoft_core.model.priors.shapes import CMF_INDEX, SHAPES
+from exosoft_core.model.priors.tabulation import Table
+from exosoft_core.model.system import TIMINGS, System
+
+_ELEMENTS = ("mass", "period", "eccentricity", "inclination", "ascending_node", "omega", "timing")
+
+
+def _joint_prior(system: System, user_tables: Mapping[str, Table]) -> JointPrior:
+    free = system.layout.free
+    # `cmf` is a power law in the mass ratio, so it has a factor in the primary's mass too.
+    tilt = sum(
+        -1 - one.constants.get("index", CMF_INDEX)
+        for name, one in free.items()
+        if one.shape == "cmf" and name not in user_tables
+    )
+    priors = [
+        make_prior(
+            one, user_tables.get(name) or one.form(SHAPES), tilt * (name == system.primary_mass)
+        )
+        for name, one in free.items()
+    ]
+    return JointPrior(priors, [orbit["period"] for orbit in system.orbits], system.layout.fixed)
+
+
+def _compile(system: System, prior: JointPrior, prior_only: bool) -> compiled.Model:
+    slots, tables, priors = system.layout.slots, [np.empty(0)], []
+    for one in prior.priors:
+        priors.append(one.for_kernel(slots[one.name], sum(map(len, tables))))
+        if one.table is not None:
+            tables.append(one.table.coefficients.ravel())
+    return compiled.Model(
+        fixed_values=np.array([system.layout.fixed.get(name, 0.0) for name in slots]),
+        priors=priors,
+        tables=np.concatenate(tables),
+        companions=[
+            {"timing_kind": TIMINGS.index(orbit.timing)}
+            | {key: slots[orbit[key]] for key in _ELEMENTS}
+            for orbit in system.orbits
+        ],
+        ordered_slots=[slots[orbit["period"]] for orbit in system.orbits],
+        terms=[] if prior_only else system.packed,
+        scalars={
+            "parallax": slots["parallax"],
+            "primary_mass": slots[system.primary_mass],
+            "reference_mjd": system.reference_mjd,
+            "solar_gm_au_yr": constants.SOLAR_GM_AU_YR,
+            "metres_per_second_per_au_yr": constants.METRES_PER_SECOND_PER_AU_YR,
+            "days_per_year": constants.DAYS_PER_YEAR,
+            "log_prior_constant": -prior.log_ordered_share,
+        },
+    )
+
+
+class Posterior:
+    """A point is one value for each of `names`, in the default units. Arrays have a point a row.
+
+    Linear terms with flat or Gaussian priors are not among the names: they are integrated out.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        user_tables: Mapping[str, Table] | None = None,
+        prior_only: bool = False,
+    ):
+        self.system, self.prior_only = system, prior_only
+        self.names: list[str] = list(system.layout.free)
+        self.linear_names = [name for term in system.terms.values() for name in term.linear_names]
+        self._user_tables = user_tables or {}
+        self.prior = _joint_prior(system, self._user_tables)
+        self.kernel = _compile(system, self.prior, prior_only)
+
+    @cached_property
+    def with_likelihood(self) -> "Posterior":
+        """This posterior, with the likelihood switched on again if it was off."""
+        return Posterior(self.system, self._user_tables) if self.prior_only else self
+
+    def _rows(self, points: ArrayLike) -> Array:
+        array = np.asarray(points, dtype=float)
+        if array.ndim not in (1, 2) or array.shape[-1] != len(self.names):
+            raise InputError(
+                f"a point has {len(self.names)} values ({', '.join(self.names)}), "
+                f"but the array has shape {array.shape}."
+            )
+        return np.ascontiguousarray(np.atleast_2d(array))
+
+    def evaluate(self, points: ArrayLike) -> tuple[Array, Array]:
+        """The log prior and the log likelihood of each row."""
+        rows = self._rows(points)
+        log_likelihood = np.empty(len(rows))
+        return self.kernel.evaluate(rows, log_likelihood=log_likelihood), log_likelihood
+
+    def log_prior(self, points: ArrayLike) -> Array | float:
+        """The normalised log prior: -inf outside its bounds."""
+        return _like(points, self.kernel.evaluate(self._rows(points)))
+
+    def log_likelihood(self, points: ArrayLike) -> Array | float:
+        """The normalised log likelihood, with the linear terms integrated out."""
+        return _like(points, self.evaluate(points)[1])
+
+    def log_prob(self, points: ArrayLike) -> Array | float:
+        """The sum of `log_prior` and `log_likelihood`."""
+        return _like(points, np.add(*self.evaluate(points)))
+
+    def prior_transform(self, unit: ArrayLike) -> Array:
+        """Points distributed as the prior, from points that are uniform in the unit cube."""
+        return self.prior.transform(self._rows(unit)).reshape(np.shape(unit))
+
+    def draw_prior(self, count: int, generator: np.random.Generator) -> Array:
+        return self.prior.transform(generator.random((count, len(self.names))))
+
+    def draw_linear(self, points: Array, generator: np.random.Generator | None = None) -> Array:
+        """For each point, a draw of `linear_names`; without a generator, their likeliest values."""
+        shape = len(points), len(self.linear_names)
+        linear = np.zeros(shape) if generator is None else generator.standard_normal(shape)
+        if self.prior_only:  # where a flat prior has nothing to draw
+            priors = [self.system.layout.integrated[name] or (0, 0) for name in self.linear_names]
+            centre, sigma = np.reshape(priors, (-1, 2)).T
+            return centre + sigma * linear
+        self.kernel.evaluate(
+            self._rows(points), log_likelihood=np.empty(len(points)), linear=linear
+        )
+        return linear + np.concatenate([term.linear_origins for term in self.system.terms.values()])
+
+    def values(self, points: Array, linear: Array | None = None) -> dict[str, Array]:
+        """Every parameter by name, fixed ones too, with a value for each row of `points`."""
+        named = {
+            name: np.full(len(points), value) for name, value in self.system.layout.fixed.items()
+        }
+        named.update(zip(self.names, points.T, strict=True))
+        if linear is not None:
+            named.update(zip(self.linear_names, linear.T, strict=True))
+        return named
+
+
+def _like(points: ArrayLike, values: Array) -> Array | float:
+    return float(values[0]) if np.ndim(points) == 1 else values

@@ -1,0 +1,1 @@
+"""Prior shapes, and the normalised priors made from them."""

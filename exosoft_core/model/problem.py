@@ -1,0 +1,93 @@
+"""All that fixes a posterior, in a form that later stages open with no data file or user code."""
+
+import json
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from exosoft_core.errors import InputError
+from exosoft_core.model.posterior import Posterior
+from exosoft_core.model.priors.tabulation import Table
+from exosoft_core.model.system import System
+from exosoft_core.observations.table import TEXT_COLUMNS, Observations
+from exosoft_core.settings.schema import SystemSettings
+
+FORMAT_VERSION = 1
+
+
+def check_version(found: object, newest: int, source: object) -> None:
+    """Refuses a stored file that this release cannot read."""
+    if found != newest:
+        raise InputError(
+            f"{source}: format version {found} is not one that this exosoft-core reads. "
+            "Upgrade exosoft-core, or delete the file and run the workflow again."
+        )
+
+
+@dataclass(frozen=True)
+class Problem:
+    settings: SystemSettings
+    observations: Observations
+    user_tables: dict[str, Table] = field(default_factory=dict)
+    """By parameter, the shapes that came from priors.py."""
+    truth: dict[str, float] = field(default_factory=dict)
+    """For simulated data, the true quantities by name."""
+    warnings: tuple[str, ...] = ()
+    data_hashes: dict[str, str] = field(default_factory=dict)
+    """The SHA-256 of each data file."""
+
+    @cached_property
+    def system(self) -> System:
+        return System(self.settings, self.observations)
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        return Posterior(self.system, self.user_tables)
+
+    def to_json(self) -> str:
+        def cells(column: np.ndarray) -> list[Any]:
+            return [None if cell != cell else cell for cell in column.tolist()]
+
+        return json.dumps(
+            {
+                "format_version": FORMAT_VERSION,
+                "settings": self.settings.model_dump(mode="json"),
+                "observations": {
+                    name: cells(one) for name, one in self.observations.columns.items()
+                },
+                "user_tables": {
+                    name: [table.low, table.high, table.nodes.tolist()]
+                    for name, table in self.user_tables.items()
+                },
+                "truth": self.truth,
+                "warnings": self.warnings,
+                "data_hashes": self.data_hashes,
+            }
+        )
+
+    @classmethod
+    def from_json(cls, text: str, source: object) -> "Problem":
+        stored = json.loads(text)
+        check_version(stored.get("format_version"), FORMAT_VERSION, source)
+        columns = {
+            name: np.array(cells, dtype=str if name in TEXT_COLUMNS else float)
+            for name, cells in stored["observations"].items()
+        }
+        return cls(
+            SystemSettings.model_validate(stored["settings"]),
+            Observations(columns),
+            {
+                name: Table(low, high, np.array(nodes))
+                for name, (low, high, nodes) in stored["user_tables"].items()
+            },
+            stored["truth"],
+            tuple(stored["warnings"]),
+            stored["data_hashes"],
+        )
+
+    @classmethod
+    def read(cls, path: Path) -> "Problem":
+        return cls.from_json(path.read_text(encoding="utf-8"), path)

@@ -1,0 +1,42 @@
+"""Builds the kernel once for each instruction set; the processor picks one at run time."""
+
+import os
+import sysconfig
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+KERNEL = Path("exosoft_core/model/kernel")
+# Not -ffast-math: the kernel relies on infinities, NaN and the order of its additions.
+FLAGS = ["-std=gnu11", "-O3", "-g0", "-fopenmp-simd", "-fno-math-errno", "-fno-trapping-math"]
+AVX2 = ["-mavx2", "-mfma"]
+AVX512 = [*AVX2, "-mavx512f", "-mavx512dq", "-mavx512vl", "-mprefer-vector-width=512"]
+X86 = sysconfig.get_platform().endswith("x86_64") and "arm64" not in os.getenv("ARCHFLAGS", "")
+INSTRUCTION_SETS = {"portable": [], "avx2": AVX2, "avx512": AVX512} if X86 else {"portable": []}
+
+
+class BuildKernel(build_ext):
+    def build_extension(self, extension: Extension) -> None:
+        extension.extra_objects = [
+            self.compiler.compile(
+                [str(KERNEL / "kernel.c")],
+                output_dir=str(Path(self.build_temp, name)),
+                macros=[("KERNEL", f"kernel_{name}")],
+                extra_postargs=FLAGS + flags,
+            )[0]
+            for name, flags in INSTRUCTION_SETS.items()
+        ]
+        super().build_extension(extension)
+
+
+binding = Extension(
+    "exosoft_core.model.kernel.compiled",
+    sources=[str(KERNEL / "compiled.pyx")],
+    include_dirs=[str(KERNEL)],
+    depends=[str(path) for path in sorted(KERNEL.glob("*.[ch]"))],
+    define_macros=[("EXOSOFT_X86", "1")] if X86 else [],
+    extra_compile_args=["-O1", "-g0"],
+)
+setup(ext_modules=cythonize([binding], build_dir="build"), cmdclass={"build_ext": BuildKernel})
