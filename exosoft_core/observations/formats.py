@@ -1,5 +1,6 @@
 """The files of other orbit fitters: each tool's columns, units and dates."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -52,12 +53,13 @@ def _units(velocity: str, angle: str) -> dict[str, str]:
 
 def _is_rv(entry: DataEntry, findings: Findings, widest_rv: int) -> bool:
     """The kind of a file with no header: the entry's, or the only one that fits its width."""
-    if entry.kind is None and isinstance(entry.columns, tuple):
-        return "rv" in entry.columns
-    if entry.kind is None and len(findings.table.columns) == widest_rv == 5:
+    if entry.kind or isinstance(entry.columns, tuple):
+        return entry.kind == "rv" if entry.kind else "rv" in (entry.columns or ())
+    full = sum(all(column.cells) for column in findings.table.columns)
+    if full == widest_rv == 5:
         findings.refuse("five columns could be RVs or astrometry. Set `kind` to rv or astrometry.")
         findings.raise_problems()
-    return entry.kind == "rv" if entry.kind else len(findings.table.columns) <= widest_rv
+    return len(findings.table.columns) <= widest_rv
 
 
 def _leading(roles: str, required: int, table: RawTable) -> tuple[str, ...]:
@@ -118,12 +120,18 @@ def _spread_quantities(table: RawTable, by_name: dict[str, Column]) -> None:
 def _exosoft(entry: DataEntry, findings: Findings) -> Habits:
     table, units = findings.table, _units("m/s", "arcsec")
     if not _is_rv(entry, findings, widest_rv=5):
+        if entry.columns is None and any(re.search(r"\bPA\b", note) for note in table.notes):
+            findings.warn(
+                "the file mentions PA, but is read as RA and Dec offsets. Settle it with "
+                "`columns`, such as [time, pa, pa_err, sep, sep_err]."
+            )
         return Habits(("time", "ra", "ra_err", "dec", "dec_err"), units, _julian_dates)
-    if entry.columns is not None or len(table.columns) < 3:
-        return Habits(("time", "rv", "rv_err"), units, _julian_dates)
+    usual = ("time", "rv", "rv_err")
+    if entry.columns not in (None, usual) or len(table.columns) < 3:
+        return Habits(usual, units, _julian_dates)
     errors, sets = _exosoft_blocks(findings)
     table.columns[2].cells = errors
-    table.columns[3:] = [Column("", sets)] if len(set(sets)) > 1 else []
+    table.columns[3:] = [Column("set", sets)] if len(set(sets)) > 1 else []
     return Habits(_leading("time rv rv_err instrument", 3, table), units, _julian_dates)
 
 

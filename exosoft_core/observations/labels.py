@@ -9,7 +9,7 @@ from exosoft_core.settings.text import plain_minus
 # The usual names of each role. Where a table has several, an earlier group is preferred.
 _NAMES = {
     "time": (
-        "bjd bjdtdb bjdutc bjdtt barycentricjuliandate jdb bmjd",
+        "bjd bjdtdb bjdutc bjdtt barycentricjuliandate jdb bmjd btjd bkjd objdatebjd",
         "hjd hjdutc heliocentricjuliandate hmjd",
         "jd jdutc jdtdb juliandate julianday mjd mjdobs mjdutc modifiedjuliandate rjd rbjd",
         "time t epoch obstime jyear byear julianyear besselianyear decimalyear",
@@ -17,8 +17,8 @@ _NAMES = {
         "year yr",
     ),
     "rv": (
-        "rv rvs rvel vrad radialvelocity radvel mnvel vel velocity vr hrv vhelio vbary",
-        "drv deltarv relativerv rvc",
+        "rv rvs rvel vrad radialvelocity radvel mnvel vel velocity vr hrv vhel vhelio vbary",
+        "drv deltarv relativerv rvc rvobs",
     ),
     "ra": (
         "raoff raoffset dra deltara deltaalpha dalpha deltaracosdec dracosdec deltaalphacosdelta",
@@ -75,7 +75,7 @@ def key_of(name: str) -> str:
 
 def role_of(key: str) -> tuple[str, int] | None:
     """The role that a column with this key usually has, and its rank among the role's names."""
-    return _RANKS.get(key)
+    return _RANKS.get(key) or _RANKS.get(re.sub(r"^(time|date|epoch|obs|t)(?=.?jd)", "", key))
 
 
 def error_stems(key: str) -> list[str]:

@@ -143,6 +143,9 @@ def _check_measurement(
     reader.refuse(held & np.isnan(errors), f"{role}_err is missing; every measurement needs one.")
     reader.refuse(held & (errors == 0), f"{role}_err is zero; an error must be above 0.")
     reader.refuse(held & (errors < 0), f"{role}_err is negative; an error must be above 0.")
+    reader.warn(
+        where & np.isnan(values) & (errors > 0), f"{role} is empty, though it has an error."
+    )
     errors[~held] = np.nan
     if role == "sep":
         reader.refuse(held & (values < 0), "sep is negative.")

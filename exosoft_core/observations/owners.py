@@ -1,5 +1,6 @@
 """Whose measurement each row is, and which instrument made it."""
 
+import unicodedata
 from collections.abc import Sequence
 from typing import get_args
 
@@ -115,7 +116,7 @@ def read_instruments(
     rows = reader.rows[where].tolist()
     if entry.instrument or column is None:
         return np.full(len(rows), entry.instrument or key)
-    names = [column.cells[row] for row in rows]
+    names = [unicodedata.normalize("NFC", column.cells[row]) for row in rows]
     unnamed = {name for name in set(names) if is_missing(name)}
     if unnamed and set(names) - unnamed:
         reader.findings.warn(

@@ -1,5 +1,6 @@
 """Warnings about data that read well but look wrong. No orbit is needed, and nothing is changed."""
 
+import re
 from collections.abc import Callable, Iterator
 from itertools import combinations
 
@@ -8,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from exosoft_core.observations.findings import list_places
+from exosoft_core.observations.labels import plain
 from exosoft_core.observations.numbers import Floats
 from exosoft_core.observations.table import Observations
 
@@ -32,6 +34,7 @@ def find_doubts(
     """The warnings. `entries` numbers each row's data entry, and `place` says where a row is."""
     doubts = [
         *_repeats(observations, entries, place),
+        *_namesakes(observations),
         *_flips(observations),
         *_outliers(observations),
         *_scales(observations, entries, parallax_mas),
@@ -77,6 +80,16 @@ def _repeats(observations: Observations, entries: Rows, place: Callable[[int], s
                 )
 
 
+def _namesakes(observations: Observations) -> Doubts:
+    """Instruments whose names differ only as a slip of the hand would make them."""
+    names, rows = np.unique(observations["instrument"], return_index=True)
+    seen: dict[str, str] = {}
+    for name, row in zip(names.tolist(), rows, strict=True):
+        first = seen.setdefault(re.sub(r"[\s._-]", "", plain(name).lower()), name)
+        if first != name:
+            yield np.array([row]), f"'{name}' and '{first}' are fitted as two instruments."
+
+
 def _around(values: Floats) -> Floats:
     """For each value its neighbours before and after it, with NaN beyond the ends."""
     padded = np.pad(values, _NEIGHBOURS, constant_values=np.nan)
@@ -120,7 +133,7 @@ def _outliers(observations: Observations) -> Doubts:
             deviation = abs(values - np.median(values))
             limit = _OUTLIER_DEVIATIONS * np.maximum(np.median(deviation), errors)
             # The swing of an eccentric orbit takes the neighbouring rows along.
-            alone = abs(values - np.nanmedian(_around(values), axis=1)) > limit
+            alone = deviation > 5 * np.sort(np.nan_to_num(_around(deviation)), axis=1)[:, -2]
             yield rows[(deviation > limit) & alone], f"the RV is a gross outlier. {advice}"
             tiny = errors < np.median(errors) / 100
             yield rows[tiny], f"the error is under a hundredth of its instrument's usual. {advice}"

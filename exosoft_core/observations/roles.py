@@ -87,6 +87,9 @@ def _by_position(listed: tuple[str, ...], findings: Findings) -> Roles:
             roles[role], roles[f"{role}_err"] = split_errors(column)
         elif role != SKIP:
             roles[role] = column
+            named = role_of(key_of(column.name))
+            if named and named[0] != role and {role, named[0]} <= {"time", *MEASURED}:
+                findings.warn(f"column '{column.name}' is read as the {role}, for its position.")
     return roles
 
 
@@ -155,7 +158,10 @@ def _keep_complete_groups(roles: Roles, given: Roles, entry: DataEntry, findings
         meant = any(role in given or f"{role}_err" in roles for role in group)
         if entry.kind not in (None, kind) or (not meant and (with_errors or "ra" in group)):
             if present and "ra" not in group and entry.kind is None:
-                findings.warn(f"{table.title(roles[present[0]])} has no errors, and is not read.")
+                title = table.title(roles[present[0]])
+                findings.warn(
+                    f"{title} has no errors and is not read; `columns` can give it a role."
+                )
             for role in group:
                 roles.pop(role, None)
                 roles.pop(f"{role}_err", None)

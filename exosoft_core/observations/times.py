@@ -31,6 +31,8 @@ _YEARS = (1600, 2500)
 _NAMED_COUNTS: dict[str, Count] = {
     r"(?<![a-z])[bh]?mjd|modified (barycentric |heliocentric )?julian": JD_OF_MJD_ZERO,
     r"(?<![a-z])rb?jd|reduced (barycentric |heliocentric )?julian": 2400000.0,
+    r"btjd": 2457000.0,  # TESS
+    r"bkjd": 2454833.0,  # Kepler
     r"jyear|julian.?(year|epoch)": "jyear",
     r"byear|besselian": "byear",
     r"decimal.?year|fractional.?year": "decimalyear",
@@ -136,6 +138,8 @@ def _find_count(
     """How the times are counted; None if a format says, or if nothing does."""
     # Archives often add an offset back and leave it in the description. Full JDs are plain to see.
     stated = 0.0 if typical > _SMALLEST_JD else _stated_count(column, findings)
+    if stated == 0 and not entry.time_format and "mjd" in column.name.lower():
+        findings.warn(f"'{column.name}' holds full Julian dates, and is read as JD.")
     if entry.time_offset is not None:
         if stated and stated != entry.time_offset:
             findings.warn(f"`time_offset` overrules the file, which says {_describe(stated)}.")
@@ -167,9 +171,8 @@ def _stated_count(column: Column, findings: Findings) -> Count | None:
                 f"{_describe(days)}, as the file spells out."
             )
         return days
-    if shift := re.search(r"mjd\w*\s*-\s*(\d{4,5}(?:\.\d+)?)", text):
-        return JD_OF_MJD_ZERO + float(shift[1])
-    return named
+    shift = re.search(r"jd\w*\s*-\s*(\d\d,?\d{3}(?:\.\d+)?)(?!\d)", text)
+    return named + float(shift[1].replace(",", "")) if shift and type(named) is float else named
 
 
 def _implied_count(column: Column, typical: float, findings: Findings) -> Count | None:
@@ -195,6 +198,8 @@ def _implied_count(column: Column, typical: float, findings: Findings) -> Count 
     if 15000 < typical < 100_000:
         doubt = "could be MJD or JD - 2400000, which differ by half a day"
         cure = "`time_format` to mjd or rjd"
+        if key_of(column.name) == "date" and typical < 55000:
+            cure += "; if they are a spreadsheet's day numbers, save them as dates"
     elif _YEARS[0] < typical < _YEARS[1] and not in_days:
         doubt = "could be years of three kinds, or days"
         cure = "`time_format` to jyear, byear or decimalyear, or `time_offset`"

@@ -4,6 +4,8 @@ Every scalar but null stays text, and the schema says which are numbers. YAML's 
 make 7 of the instrument `007`, False of the companion `no`, and text of `1e5`.
 """
 
+import logging
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,7 +13,9 @@ from typing import Any
 import yaml
 
 from exosoft_core.errors import InputError
-from exosoft_core.settings.text import decode, read_bytes
+from exosoft_core.settings.text import decode, detect_encoding, read_bytes
+
+logger = logging.getLogger(__name__)
 
 MAX_BYTES = 1_000_000
 MAX_DEPTH = 20
@@ -33,7 +37,11 @@ class Document(dict[str, Any]):
 
 
 def read_document(path: Path) -> Document:
-    return parse_document(decode(read_bytes(path, MAX_BYTES), str(path)), str(path))
+    content = read_bytes(path, MAX_BYTES)
+    text = decode(content, str(path))
+    if not detect_encoding(content) and not re.sub("#.*", "", text).isascii():
+        logger.warning("%s is read as Windows-1252. If a name looks wrong, save it as UTF-8.", path)
+    return parse_document(text, str(path))
 
 
 def parse_document(text: str, source: str) -> Document:

@@ -7,8 +7,15 @@ from pydantic.json_schema import GenerateJsonSchema
 from exosoft_core.settings.loading import REMOVE
 from exosoft_core.settings.target import Target
 
+_BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
+
 
 class _Generator(GenerateJsonSchema):
+    def generate_inner(self, schema: Any) -> dict[str, Any]:
+        # pydantic keeps its own names for the bounds of a number that may be written as text.
+        inner = super().generate_inner(schema)
+        return {_BOUNDS.get(key, key): value for key, value in inner.items()}
+
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False
 
@@ -31,7 +38,7 @@ def target_schema() -> dict[str, Any]:
 def _or_nothing(field: dict[str, Any]) -> dict[str, Any]:
     """The field, which like every other may also be left empty or be removed."""
     notes: dict[str, Any] = {
-        key: field.pop(key) for key in ("description", "default") if key in field
+        key: field.pop(key) for key in ("description", "default", *_BOUNDS.values()) if key in field
     }
     if not isinstance(notes.get("default"), str | int | float):
         notes.pop("default", None)

@@ -46,7 +46,8 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
 def decode(content: bytes, source: str, encoding: str | None = None) -> str:
     """Text with plain spaces and line ends. What is not Unicode is taken for Windows-1252."""
     try:
-        text = content.decode(encoding or detect_encoding(content))
+        encoding = encoding or detect_encoding(content)
+        text = content.decode(encoding) if encoding else _decode_mixed(content)
     except (UnicodeError, LookupError) as error:
         raise InputError(f"{source}: cannot be decoded ({error}). Save it as UTF-8.") from None
     text = re.sub("\r*\n|\r", "\n", text).rstrip("\x1a")
@@ -59,7 +60,17 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> str:
     return _INVISIBLE.sub("", _SPACES.sub(" ", text))
 
 
-def detect_encoding(content: bytes) -> str:
+def _decode_mixed(content: bytes) -> str:
+    """UTF-8 where that is valid, as in a file that two editors wrote, and Windows-1252 between."""
+    return re.sub(
+        "[\udc80-\udcff]+",
+        lambda stray: stray[0].encode(errors="surrogateescape").decode("cp1252", errors="replace"),
+        content.decode(errors="surrogateescape"),
+    )
+
+
+def detect_encoding(content: bytes) -> str | None:
+    """The kind of Unicode that the bytes are; None if they are in some code page."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -71,7 +82,7 @@ def detect_encoding(content: bytes) -> str:
     try:
         content.decode("utf-8")
     except UnicodeDecodeError:
-        return "cp1252"
+        return None
     return "utf-8"
 
 

@@ -47,7 +47,9 @@ def read_delimited(lines: list[str], source: str) -> RawTable:
     if not first.misfits and not first.unmatched_header:
         return first
     rows = [_without_remark(lines[number - 1]) for number in first.lines or ()]
-    others: list[Split] = [_split_words, _split_catalogue_names, _aligned_splitter(rows)]
+    aligned = _aligned_splitter(rows)
+    others: list[Split] = [_split_words, aligned]
+    others += [partial(_split_keeping_names, split=split) for split in (_split_phrases, aligned)]
     for other in others:
         if any(count_values(other(row)) >= 2 for row in rows):
             table = find_table(_grid(lines, other), source, spaced=True, resplit=_other_headers)
@@ -130,10 +132,10 @@ def _join_dates(words: list[str]) -> list[str]:
     return words
 
 
-def _split_catalogue_names(line: str) -> list[str]:
-    """At spaces, except within a name such as `HD 4747`."""
+def _split_keeping_names(line: str, split: Split) -> list[str]:
+    """By `split`, except within a name such as `HD 4747`."""
     cells: list[str] = []
-    for word in _split_phrases(line):
+    for word in split(line):
         if cells and _CATALOGUE.fullmatch(cells[-1]) and word[:1].isdigit():
             cells[-1] += f" {word}"
         else:

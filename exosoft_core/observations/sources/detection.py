@@ -17,6 +17,7 @@ from exosoft_core.observations.raw import (
     choose_table,
 )
 from exosoft_core.observations.sources import fixed_width, latex, typed
+from exosoft_core.observations.sources.blocks import read_blocks
 from exosoft_core.observations.sources.delimited import read_delimited
 from exosoft_core.settings.data import README, DataEntry
 from exosoft_core.settings.text import decode, detect_encoding, read_bytes
@@ -63,7 +64,6 @@ def _read_content(content: bytes, path: Path, entry: DataEntry) -> RawTable:
         from exosoft_core.observations.sources.spreadsheet import read_spreadsheet
 
         return read_spreadsheet(content, source, entry.table)
-    check_size(source, rows=max(content.count(b"\n"), content.count(b"\r")) * (b"<" not in content))
     text = decode(content, source, entry.encoding)
     if text.lstrip().startswith("<"):
         if not re.search(r"<(\w+:)?VOTABLE", text[:10_000]):
@@ -73,16 +73,17 @@ def _read_content(content: bytes, path: Path, entry: DataEntry) -> RawTable:
         undeclared = re.sub(r"^\s*<\?xml[^>]*>", "", text)  # it is UTF-8 by now
         return typed.read_votable(undeclared.encode(), source, entry.table)
     table = _read_text(text, path, entry)
-    if not entry.encoding and detect_encoding(content) == "cp1252":
+    if not entry.encoding and not detect_encoding(content):
         table.keywords["guessed_encoding"] = "Windows-1252"
     return table
 
 
 def _read_text(text: str, path: Path, entry: DataEntry) -> RawTable:
-    source, lines = str(path), text.split("\n")
+    source = str(path)
     if not text.strip():
         raise InputError(f"{source}: the file is empty.")
-    check_size(source, rows=len(lines) - 1)
+    check_size(source, rows=text.count("\n"))
+    lines = text.split("\n")
     if max(map(len, lines)) > MAX_LINE_CHARACTERS:
         raise InputError(
             f"{source}: a line passes the limit of {MAX_LINE_CHARACTERS:,} characters."
@@ -99,12 +100,12 @@ def _read_text(text: str, path: Path, entry: DataEntry) -> RawTable:
     lines = _one_vizier_table(lines, source, entry.table)
     if any(line.lower().startswith(fixed_width.VIZIER_MARK) for line in lines if line[:1] == "#"):
         return fixed_width.read_vizier(lines, source)
-    content = [line for line in head if line.strip() and line[0] != "\\"]
-    if content and content[0][0] == "|" and not content[-1].startswith(("|", "+")):
+    if fixed_width.is_ipac(head):
         return fixed_width.read_ipac(lines, source)
     if description := _description_in_readme(path):
         return fixed_width.read_described(lines, description, 0, source)
-    return read_delimited(lines, source)
+    blocks = read_blocks(lines, source) if entry.format == "exosoft" else None
+    return blocks or read_delimited(lines, source)
 
 
 def _one_vizier_table(lines: list[str], source: str, wanted: str | None) -> list[str]:

@@ -10,6 +10,7 @@ from typing import Any
 from astropy.io import ascii
 
 from exosoft_core.errors import InputError
+from exosoft_core.observations.cells import is_value
 from exosoft_core.observations.raw import Column, RawTable, check_size
 from exosoft_core.observations.sources.layout import count_values, is_rule
 
@@ -23,6 +24,14 @@ _VIZIER_COLUMN = re.compile(
 )
 _IPAC_KEYWORD = re.compile(r"\\(\w+)\s*=\s*['\"]?(.*?)['\"]?")
 _MAX_SLIP = 8
+
+
+def is_ipac(lines: list[str]) -> bool:
+    """Whether bars frame the header alone. In Markdown they frame the rows too."""
+    content = [line for line in lines if line.strip() and not line.startswith(("\\", "#"))]
+    barred = [line for line in content[:5] if line.startswith("|")]
+    cells = [cell.strip() for line in barred for cell in line.split("|")]
+    return 0 < len(barred) < 5 and content[0] is barred[0] and len(set(filter(is_value, cells))) < 2
 
 
 def read_ipac(lines: list[str], source: str) -> RawTable:
@@ -111,12 +120,16 @@ def _cut(
     ends = [0, *(end for _, end in spans)]
     gaps = [slice(*gap) for gap in zip(ends, [*(start for start, _ in spans), None], strict=True)]
     table = RawTable(source, columns, [number for number, _ in numbered])
+    cut = [_cut_row(line, spans, gaps) for _, line in numbered]
+    # Spaces alone divide a row that is out of line, unless cells are known to hold spaces.
+    wordy = any(" " in cell for cells in cut for cell in cells or ())
     rows = []
     for index, (_, line) in enumerate(numbered):
-        cells = _cut_row(line, spans, gaps)
-        if cells is None:
+        cells = cut[index] or ([] if wordy else line.split())
+        if len(cells) != len(spans):
             table.misfits[index] = "the row is not aligned with the columns of the header."
-        rows.append(cells or [""] * len(spans))
+            cells = [""] * len(spans)
+        rows.append(cells)
     for column, held in zip(columns, zip(*rows, strict=True), strict=True):
         column.cells = held
     return table
@@ -129,16 +142,9 @@ def _is_note(line: str) -> bool:
 
 def _cut_row(line: str, spans: list[Span], gaps: list[slice]) -> list[str] | None:
     """The cells, if no value runs into the gaps between the columns."""
-
-    def cut(text: str) -> list[str] | None:
-        if any(text[gap].strip(" |") for gap in gaps):
-            return None
-        return [text[start:end].strip() for start, end in spans]
-
-    if (cells := cut(line)) is not None:
-        return cells
-    if len(words := line.split()) == len(spans):
-        return words
     # Copying a table out of a page often loses the spaces that begin its first row.
-    slipped = (cut(" " * slip + line) for slip in range(1, _MAX_SLIP) if not line.startswith(" "))
-    return next((cells for cells in slipped if cells), None)
+    for slip in range(1 if line.startswith(" ") else _MAX_SLIP):
+        text = " " * slip + line
+        if not any(text[gap].strip(" |") for gap in gaps):
+            return [text[start:end].strip() for start, end in spans]
+    return None

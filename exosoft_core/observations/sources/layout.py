@@ -63,37 +63,57 @@ def find_table(
     below = [line for line in lines if line.number > rows[-1].number]
     table.notes = [line.text for line in above + below if line is not header and line not in used]
     _fill(table, rows, value_columns, spaced)
+    while not table.columns[0].name and not any(table.columns[0].cells) and len(table.columns) > 1:
+        del table.columns[0]  # a margin, as in a sheet that starts at column B
     return table
 
 
 def _extent(content: list[Line], source: str) -> tuple[int, int, set[int]]:
     """The first and last line of the table, and the columns that mostly hold values."""
-    sample = content[:: len(content) // SAMPLE_ROWS + 1]
-    counts = [count_values(line.cells) for line in sample]
-    rows = [line.cells for line, count in zip(sample, counts, strict=True) if count >= 2]
+    sample = (line.cells for line in content[:: len(content) // SAMPLE_ROWS + 1])
+    rows = [cells for cells in sample if count_values(cells) >= 2]
     if not rows:
         raise InputError(f"{source}: no table found: no line holds both a time and a measurement.")
-    dense = [cells for cells in rows if 2 * count_values(cells) > len(cells)]
+    dense = [cells for cells in rows if not _is_prose(cells)]
     rows = dense if 4 * len(dense) >= len(rows) else rows
     tally = Counter(index for cells in rows for index, cell in enumerate(cells) if is_value(cell))
     columns = {index for index, count in tally.items() if 2 * count >= len(rows)}
     sizes = {i: median(_size(row[i]) for row in rows if i < len(row)) for i in columns}
+    texts = median(len(_words(cells)) for cells in rows)
+
+    def is_timed(cells: list[str]) -> bool:
+        large = (i for i in columns if i < len(cells) and sizes[i] > 1000)
+        return any(0.7 < _size(cells[i]) / sizes[i] < 1.4 for i in large)
 
     def is_row(cells: list[str]) -> bool:
-        # A time alone makes a row, so that a damaged first or last row is not taken for a note.
-        held = [index for index in columns if index < len(cells) and is_value(cells[index])]
-        timed = any(sizes[i] > 1000 and 0.7 < _size(cells[i]) / sizes[i] < 1.4 for i in held)
-        values = count_values(cells)
-        wordy = sum(not is_missing(cell) for cell in cells) - values > values + len(rows[0])
-        if timed and not wordy and not any(map(is_known_name, cells[1:3] if values < 2 else [])):
-            return True
-        return len(held) >= max(2, len(columns) * 0.7) or values >= max(3, len(cells) * 0.7)
+        # Lenient, so that a damaged first or last row is refused and not taken for a note.
+        values, extra_words = count_values(cells), len(_words(cells)) - texts
+        if is_timed(cells):
+            return values >= 2 or (extra_words <= 2 and not any(map(is_known_name, cells)))
+        return values >= 2 and extra_words < values
 
-    indices = range(len(content))
+    def is_header(cells: list[str]) -> bool:
+        return sum(map(is_known_name, cells)) >= 2 and not count_values(cells)
+
+    start = 0
+    for index, line in enumerate(content):
+        if is_row(line.cells) and is_timed(line.cells) and not _is_prose(line.cells):
+            break
+        if not start and is_header(line.cells):
+            start = index + 1  # whatever is above is a title, however many numbers it holds
+    indices = range(start, len(content))
     first = next((i for i in indices if is_row(content[i].cells)), None)
     if first is None:
-        raise InputError(f"{source}: no table found: the lines do not share their columns.")
+        raise InputError(f"{source}: no table found: there are no rows below the header.")
     return first, next(i for i in reversed(indices) if is_row(content[i].cells)), columns
+
+
+def _words(cells: list[str]) -> list[str]:
+    return [cell for cell in cells if not is_value(cell) and not is_missing(cell)]
+
+
+def _is_prose(cells: list[str]) -> bool:
+    return len(_words(cells)) >= count_values(cells)
 
 
 def _size(cell: str) -> float:
@@ -122,6 +142,8 @@ def _header(
         for names in (line.cells, *resplit(line.text)):
             while len(names) > width and not names[-1]:
                 names = names[:-1]
+            if spaced and any(map(_is_fragment, names)):
+                continue
             longer = len(names) > width and names is line.cells and not spaced
             if len(names) == width or (longer and not line.comment):
                 known = sum(map(is_known_name, names))
@@ -135,6 +157,11 @@ def _header(
     return max(candidates, key=lambda candidate: candidate[0])[1:]
 
 
+def _is_fragment(name: str) -> bool:
+    """Whether this belongs to the name before it, so that the header was divided wrongly."""
+    return name.startswith(("(", "[")) or bool(DAY_OFFSET.match(name.lstrip("-")))
+
+
 def _has_units(cells: list[str]) -> bool:
     return any(usual_unit(cell) or DAY_OFFSET.search(cell) for cell in cells)
 
@@ -145,7 +172,7 @@ def _read_subheaders(table: RawTable, lines: list[Line], resplit: Resplit) -> li
     for line in lines:
         splits = (cells for cells in (line.cells, *resplit(line.text)) if not any(cells[width:]))
         cells = next((cells for cells in splits if len(cells) >= width), None)
-        if cells is None or (line.comment and not _has_units(cells)):
+        if cells is None or count_values(cells) >= 2 or (line.comment and not _has_units(cells)):
             continue
         used.append(line)
         for column, cell in zip(table.columns, cells, strict=False):
