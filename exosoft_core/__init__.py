@@ -8,8 +8,8 @@ __version__ = "0.1.0"
 # Imported on first use, so that a stage pays only for the libraries that it needs.
 _HOMES = {
     "InputError": "errors",
-    "load_target": "api",
-    "open_result": "api",
+    "load_target": "api.target",
+    "open_result": "api.result",
     "solve_kepler": "model.kepler",
     "workflow_path": "stages.shipped",
 }

@@ -47,6 +47,14 @@ class Problem:
     def posterior(self) -> Posterior:
         return Posterior(self.system, self.user_tables)
 
+    def posterior_for(self, prior_only: bool) -> Posterior:
+        """The posterior, or the same with the likelihood switched off."""
+        return self._prior_only if prior_only else self.posterior
+
+    @cached_property
+    def _prior_only(self) -> Posterior:
+        return Posterior(self.system, self.user_tables, prior_only=True)
+
     def to_json(self) -> str:
         def cells(column: np.ndarray) -> list[Any]:
             return [None if cell != cell else cell for cell in column.tolist()]

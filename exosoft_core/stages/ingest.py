@@ -14,7 +14,7 @@ log = logging.getLogger(__name__)
 
 def run(job: Job) -> None:
     problem = build_problem(read_target(job.target_file), Path(), job.target_file)
-    for warning in problem.warnings:
+    for warning in problem.warnings[len(problem.observations.warnings) :]:  # the rest are logged
         log.warning(warning)
     log.info("Sampling %s.", ", ".join(problem.posterior.names) or "nothing")
     log.info("Integrating out %s.", ", ".join(problem.posterior.linear_names) or "nothing")

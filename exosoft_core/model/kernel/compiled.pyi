@@ -63,7 +63,7 @@ class Model:
     def trace(self, points: Array, mjd: Array) -> Array: ...
     def walk(
         self,
-        chart: Chart,
+        chart: Chart | None,
         position: Array,
         generator: NDArray[np.uint64],
         n_kept: int,

@@ -194,18 +194,19 @@ cdef class Model(Owner):
         return kept
 
     def walk(
-        self, Chart chart not None, position, generator, int n_kept, int thinning,
+        self, Chart chart, position, generator, int n_kept, int thinning,
         axes, widths, inverse_temperatures, double adaptation,
     ):
         """Kept positions, log priors, log likelihoods and counts of accepted steps."""
         cdef Chains chains
         cdef int size = self.data.n_free
         kept = self.start(&chains, position, generator, n_kept, thinning, size)
+        cdef ChartData *coordinates = NULL if chart is None else &chart.data
         cdef double *axis = <double *> address(axes, (LANES, size, size))
         cdef double *width = <double *> address(widths, (LANES, size))
         cdef double *coolness = <double *> address(inverse_temperatures, (n_kept, LANES))
         with nogil:
-            failed = kernel.walk(&self.data, &chart.data, &chains, axis, width, coolness, adaptation)
+            failed = kernel.walk(&self.data, coordinates, &chains, axis, width, coolness, adaptation)
         check(failed)
         return kept
 

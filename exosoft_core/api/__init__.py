@@ -1,0 +1,1 @@
+"""What `import exosoft_core` offers."""

@@ -1,0 +1,60 @@
+"""The evidence, by bridge sampling between the posterior and the fitted proposal.
+
+The estimator is Meng & Wong's (1996), and its error Fruhwirth-Schnatter's (2004).
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from exosoft_core.model.arrays import Array
+from exosoft_core.samplers.proposal import Proposal
+
+_PROPOSALS = 4096
+_BATCHES = 32
+
+
+class Evidence(NamedTuple):
+    log: float
+    error: float
+
+
+def bridge(proposal: Proposal, points: Array, generator: np.random.Generator) -> Evidence:
+    """From posterior draws, in the order in which their chains made them."""
+    chart, mixture = proposal.chart, proposal.mixtures[0]
+    points = points[:: len(points) // _PROPOSALS + 1]
+    proposed, inside = mixture.draw(_PROPOSALS, generator)
+    own, offered = (
+        np.add(*chart.evaluate(positions)) - mixture.log_density(positions)
+        for positions in (chart.to_coordinates(points), proposed)
+    )
+    offered[~inside] = -np.inf
+    share = len(own) / (len(own) + len(offered))
+    estimate = float(np.median(own))
+    for _ in range(200):
+        own_ratio, ratio = (np.exp(np.clip(one - estimate, -300, 300)) for one in (own, offered))
+        from_proposal = ratio / (share * ratio + 1 - share)
+        from_posterior = 1 / (share * own_ratio + 1 - share)
+        change = float(np.log(from_proposal.mean() / from_posterior.mean()))
+        estimate += change
+        if abs(change) < 1e-5:
+            break
+    batches = np.array(
+        [part.mean() for part in np.array_split(from_posterior, min(_BATCHES, len(own)))]
+    )
+    variance = sum(part.var() / part.mean() ** 2 / len(part) for part in (from_proposal, batches))
+    return Evidence(estimate, float(np.sqrt(variance)))
+
+
+def combine(estimates: Sequence[Evidence]) -> Evidence:
+    """The replicas' mean. The error is their own or their scatter, whichever is larger."""
+    logs, errors = np.array(estimates).T
+    variance = max(np.mean(errors**2), logs.var(ddof=1))
+    return Evidence(float(logs.mean()), float(np.sqrt(variance / len(logs))))
+
+
+def evidences_disagree(estimates: Sequence[Evidence]) -> bool:
+    """Whether one replica has found posterior mass that another has not."""
+    logs, errors = np.array(estimates).T
+    return bool(np.max(logs - 4 * errors) - np.min(logs + 4 * errors) > 0.02)

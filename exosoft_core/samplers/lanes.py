@@ -1,0 +1,71 @@
+"""What every block of compiled chains needs: random generators, and a first sense of scale."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exosoft_core.model.arrays import Array
+from exosoft_core.model.kernel.compiled import LANES
+from exosoft_core.model.posterior import Posterior
+from exosoft_core.samplers.charts import Chart
+
+_LADDER = np.geomspace(1e-9, 1e3, 13)
+
+
+def lane_generators(generator: np.random.Generator) -> NDArray[np.uint64]:
+    """The state of one generator for each lane."""
+    return generator.integers(1, 2**64, (4, LANES), dtype=np.uint64)
+
+
+def probe_widths(chart: Chart, positions: Array, inverse_temperatures: Array) -> Array:
+    """For each position and coordinate, roughly how far the tempered posterior stays level."""
+    count, size = positions.shape
+
+    def height(rows: Array) -> Array:
+        log_prior, log_likelihood = chart.evaluate(rows.reshape(-1, size))
+        shape = rows.shape[:-1]
+        return log_prior.reshape(shape) + inverse_temperatures * log_likelihood.reshape(shape)
+
+    here = height(positions)
+    low, high = np.zeros((size, count), int), np.full((size, count), len(_LADDER))
+    for _ in range(4):  # bisects the ladder
+        middle = np.minimum((low + high) // 2, len(_LADDER) - 1)
+        steps = _LADDER[middle][..., None] * np.eye(size)[:, None]
+        with np.errstate(invalid="ignore"):
+            changes = np.abs([height(positions + steps) - here, height(positions - steps) - here])
+        # Beside a bound, only the side that is inside counts.
+        level = (
+            np.nan_to_num(
+                np.where(np.isinf(changes).any(axis=0), changes.min(axis=0), changes.max(axis=0)),
+                nan=np.inf,
+            )
+            < 3
+        )
+        low, high = np.where(level, middle, low), np.where(level, high, middle)
+    return np.minimum(_LADDER[low].T, np.where(chart.circular, 0.1, np.inf))
+
+
+def walk_with_steps(
+    posterior: Posterior,
+    chart: Chart | None,
+    position: Array,
+    lanes: NDArray[np.uint64],
+    steps: Array,
+    n_kept: int,
+    thinning: int,
+) -> tuple[Array, Array, Array, Array]:
+    """Metropolis with the same fixed steps [axis, coordinate] in every lane.
+
+    Without a chart, the coordinates are the parameters themselves.
+    """
+    axes, widths = np.tile(steps, (LANES, 1, 1)), np.ones((LANES, len(steps)))
+    return posterior.kernel.walk(
+        chart and chart.kernel,
+        position,
+        lanes,
+        n_kept,
+        thinning,
+        axes,
+        widths,
+        np.ones((n_kept, LANES)),
+        0.0,
+    )

@@ -1,0 +1,1 @@
+"""Markov chain methods. A new one is a module here, and a row of `fitting.METHODS`."""

@@ -1,0 +1,157 @@
+"""Mixtures of Student-t densities, fitted to points by expectation-maximisation."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import lgamma
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exosoft_core.model.arrays import Array
+from exosoft_core.model.kernel import compiled
+
+FREEDOM = 8
+WIDEST_CIRCULAR = 0.3
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """A density over the columns `coordinates` of a chart. Its kernel half is mixture.h."""
+
+    coordinates: NDArray[np.intp]
+    circular: NDArray[np.bool_]
+    weights: Array
+    centres: Array
+    scatters: Array
+    """Each component's scale matrix, a little under its covariance."""
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    @property
+    def freedom(self) -> int:
+        return FREEDOM + len(self.coordinates) % 2
+
+    @cached_property
+    def factors(self) -> Array:
+        diagonal = np.einsum("kii->ki", self.scatters)
+        padding = (1e-12 * diagonal + 1e-28)[:, None] * np.eye(len(self.coordinates))
+        return np.linalg.cholesky(self.scatters + padding)
+
+    @cached_property
+    def whiteners(self) -> Array:
+        return np.linalg.inv(self.factors)
+
+    @cached_property
+    def kernel(self) -> compiled.Mixture:
+        size, freedom = len(self.coordinates), self.freedom
+        constant = (
+            lgamma((freedom + size) / 2) - lgamma(freedom / 2) - size / 2 * np.log(freedom * np.pi)
+        )
+        weights = self.weights / self.weights.sum()
+        heights = (
+            np.log(weights) + constant - np.log(np.einsum("kii->ki", self.factors)).sum(axis=1)
+        )
+        return compiled.Mixture(
+            self.coordinates,
+            self.circular,
+            freedom,
+            weights,
+            heights,
+            self.centres,
+            self.factors,
+            self.whiteners,
+        )
+
+    def log_density(self, positions: Array) -> Array:
+        return self.kernel.weigh(np.ascontiguousarray(positions))
+
+    def owners(self, positions: Array) -> NDArray[np.intp]:
+        """The component with the largest share of each position."""
+        shares = np.empty((len(self), len(positions)))
+        self.kernel.weigh(np.ascontiguousarray(positions), shares)
+        return shares.argmax(axis=0)
+
+    def distances(self, positions: Array) -> Array:
+        """[component, position]: the squared Mahalanobis distance."""
+        offsets = positions[:, self.coordinates] - self.centres[:, None]
+        offsets -= self.circular * np.rint(offsets)
+        return np.sum((offsets @ self.whiteners.mT) ** 2, axis=-1)
+
+    def draw(self, count: int, generator: np.random.Generator) -> tuple[Array, NDArray[np.bool_]]:
+        """Draws, and whether each is within half a turn of its centre, where the density ends."""
+        counts = generator.multinomial(count, self.weights / self.weights.sum())
+        normal = generator.standard_normal((count, len(self.coordinates)))
+        normal /= np.sqrt(generator.chisquare(self.freedom, (count, 1)) / self.freedom)
+        parts = np.split(normal, np.cumsum(counts)[:-1])
+        offsets = np.concatenate(
+            [part @ factor.T for part, factor in zip(parts, self.factors, strict=True)]
+        )
+        inside = (np.abs(offsets[:, self.circular]) <= 0.5).all(axis=1)
+        return np.repeat(self.centres, counts, axis=0) + offsets, inside
+
+    def select(self, chosen: NDArray[np.intp] | NDArray[np.bool_]) -> "Mixture":
+        return replace(
+            self,
+            weights=self.weights[chosen],
+            centres=self.centres[chosen],
+            scatters=self.scatters[chosen],
+        )
+
+    def joined(self, other: "Mixture", share: float) -> "Mixture":
+        """Both mixtures' components, with `share` of the weight on the other's."""
+        weights = [
+            (1 - share) * self.weights / self.weights.sum(),
+            share * other.weights / other.weights.sum(),
+        ]
+        return replace(
+            self,
+            weights=np.concatenate(weights),
+            centres=np.concatenate([self.centres, other.centres]),
+            scatters=np.concatenate([self.scatters, other.scatters]),
+        )
+
+    def marginal(self, block: list[int]) -> "Mixture":
+        """Of a mixture over all coordinates."""
+        scatters = self.scatters[:, block][:, :, block]
+        return Mixture(
+            np.array(block), self.circular[block], self.weights, self.centres[:, block], scatters
+        )
+
+    def fitted(self, positions: Array, iterations: int) -> "Mixture":
+        """A better fit. A component with few points keeps its shape, and one with none goes."""
+        size, positions = len(self.coordinates), np.ascontiguousarray(positions)
+        mixture, anchors, inertia = self, self.scatters, 3.0 * size + 6
+        for _ in range(iterations):
+            n = len(mixture)
+            moments = np.zeros(n), np.zeros(n), np.zeros((n, size)), np.zeros((n, size, size))
+            mixture.kernel.weigh(positions, moments=moments)
+            alive = moments[0] >= min(2.0, moments[0].max())
+            count, weight, first, second = (part[alive] for part in moments)
+            shift, anchors = first / np.maximum(weight, 1e-9)[:, None], anchors[alive]
+            second = second + np.tril(second, -1).mT - shift[:, :, None] * first[:, None]
+            scatters = (second + inertia * anchors) / (weight + inertia)[:, None, None]
+            widths = np.sqrt(np.einsum("kii->ki", scatters))
+            shrink = np.where(self.circular, np.minimum(1, WIDEST_CIRCULAR / widths), 1.0)
+            mixture = replace(
+                self,
+                weights=count,
+                centres=mixture.centres[alive] + shift,
+                scatters=scatters * shrink[:, :, None] * shrink[:, None],
+            )
+        return mixture
+
+
+def around_clouds(clouds: Array, circular: NDArray[np.bool_]) -> Mixture:
+    """One component for each cloud of positions [cloud, position, coordinate]."""
+    offsets = clouds - clouds[:, :1]
+    offsets -= circular * np.rint(offsets)
+    means = offsets.mean(axis=1)
+    offsets -= means[:, None]
+    scatters = offsets.mT @ offsets / clouds.shape[1]
+    size = clouds.shape[2]
+    # A few states in a row understate the spread, most of all in the thinnest directions.
+    scatters = 1.5 * scatters + (0.01 * np.einsum("kii->ki", scatters) + 1e-20)[:, None] * np.eye(
+        size
+    )
+    return Mixture(np.arange(size), circular, np.ones(len(clouds)), clouds[:, 0] + means, scatters)

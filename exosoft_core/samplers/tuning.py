@@ -1,0 +1,87 @@
+"""What the sample stage starts from: coordinates, a proposal, and the paper's tuned widths."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from exosoft_core.model.arrays import Array
+from exosoft_core.model.kernel.compiled import LANES
+from exosoft_core.model.posterior import Posterior
+from exosoft_core.samplers.annealing import WIDTH_IN_SIGMAS, Annealed
+from exosoft_core.samplers.charts import Chart
+from exosoft_core.samplers.lanes import lane_generators, walk_with_steps
+from exosoft_core.samplers.proposal import Proposal, fit_proposal
+
+ACCEPTANCE_BAND = (0.25, 0.35)
+_SWEEPS = 10
+_MOST_ROUNDS = 40
+
+
+@dataclass(frozen=True)
+class Widths:
+    """Gaussian steps along the posterior's principal axes."""
+
+    steps: Array
+    """[axis, coordinate]: each axis times its tuned width."""
+    acceptance: Array
+    stable: bool
+
+
+@dataclass(frozen=True)
+class Tuned:
+    proposal: Proposal
+    positions: Array
+    """In the proposal's chart, and distributed as the posterior."""
+    widths: Widths
+
+    @property
+    def chart(self) -> Chart:
+        return self.proposal.chart
+
+
+def _principal_axes(chart: Chart, positions: Array) -> Array:
+    positions = chart.unwrapped(positions)
+    spread = positions.std(axis=0) + 1e-300
+    scaled = (positions - positions.mean(axis=0)) / spread
+    variances, directions = np.linalg.eigh(scaled.T @ scaled / len(scaled))
+    return np.sqrt(np.maximum(variances, 1e-14))[:, None] * directions.T * spread
+
+
+def tune_widths(
+    posterior: Posterior,
+    chart: Chart | None,
+    positions: Array,
+    axes: Array,
+    generator: np.random.Generator,
+) -> Widths:
+    """Sigma tuning: adjusts each width until its acceptance is in the band twice running."""
+    size = positions.shape[1]
+    position, lanes = positions[:LANES].copy(), lane_generators(generator)
+    widths, widest, streak = np.full(size, WIDTH_IN_SIGMAS), 5 * WIDTH_IN_SIGMAS, 0
+    for rounds in range(1, _MOST_ROUNDS + 1):
+        sweeps = _SWEEPS * min(rounds, 3)
+        *_, accepted = walk_with_steps(
+            posterior, chart, position, lanes, axes * widths[:, None], 1, sweeps
+        )
+        acceptance = accepted.mean(axis=0) / sweeps
+        # Round a circle on which the data say little, no step is too long.
+        settled = (acceptance >= ACCEPTANCE_BAND[0]) & (
+            (acceptance <= ACCEPTANCE_BAND[1]) | (widths == widest)
+        )
+        streak = streak + 1 if settled.all() else 0
+        if streak == 2:
+            break
+        # For a Gaussian, tan(pi acceptance / 2) = 2 sigma / width.
+        factor = np.tan(np.pi / 2 * np.clip(acceptance, 0.01, 0.9)) * WIDTH_IN_SIGMAS / 2
+        widths = np.minimum(widths * factor ** np.where(settled, 0.5, 1), widest)
+    return Widths(axes * widths[:, None], acceptance, streak == 2)
+
+
+def tune(
+    posterior: Posterior, annealed: Annealed, generator: np.random.Generator, effort: int = 1
+) -> Tuned:
+    proposal, positions = fit_proposal(posterior, annealed, generator, effort)
+    axes = _principal_axes(proposal.chart, positions)
+    return Tuned(
+        proposal, positions, tune_widths(posterior, proposal.chart, positions, axes, generator)
+    )
