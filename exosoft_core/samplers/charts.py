@@ -33,6 +33,8 @@ class Choice(NamedTuple):
     state: bool = False
     eccentricity_vector: bool = True
     retrograde: bool = False
+    pivot_yr: float = 0.0
+    """When the phase is taken, counted from the middle of the data."""
 
 
 class _Kind(IntEnum):
@@ -81,7 +83,7 @@ class Chart:
     """One coordinate for each of the posterior's names, in their order."""
 
     def __init__(self, posterior: Posterior, choices: Sequence[Choice]):
-        self.posterior, self.choices = posterior, tuple(Choice(*map(bool, one)) for one in choices)
+        self.posterior, self.choices = posterior, tuple(Choice(*one) for one in choices)
         self._scales = {prior.name: _scale(prior) for prior in posterior.prior.priors}
         circular = {prior.name for prior in posterior.prior.priors if prior.declaration.turn}
         self._combinations: list[dict[str, Any]] = []
@@ -103,17 +105,18 @@ class Chart:
         def free(*keys: str) -> bool:
             return all(orbit[key] in posterior.names for key in keys)
 
-        state = choice.state and can_use_state(posterior, orbit)
+        state = bool(choice.state) and can_use_state(posterior, orbit)
         face_on = system.layout.fixed.get(orbit["inclination"]) in (0, 180)
         by_velocity = system.reach.in_depth and not (state or face_on or posterior.prior_only)
+        pivot_mjd = system.reference_mjd + free("phase") * choice.pivot_yr * DAYS_PER_YEAR
         first_double = min(system.reach.double_lined, default=None) == orbit.name
         return {
             "state": state,
-            "state_mjd": system.reach.image_epochs.get(orbit.name, 0.0),
+            "epoch_mjd": system.reach.image_epochs[orbit.name] if state else pivot_mjd,
             "twinned": orbit.twinned,
             "node_sense": orbit.twinned * (-1.0 if choice.retrograde else 1.0),
             "eccentricity_vector": not state
-            and choice.eccentricity_vector
+            and bool(choice.eccentricity_vector)
             and free("eccentricity", "omega"),
             "longitude": free("omega", "phase"),
             "amplitude": by_velocity and free("mass"),
@@ -148,8 +151,12 @@ class Chart:
         combined, total_mass = dict(values), values[system.primary_mass]
         for orbit, how in zip(system.orbits, self._combinations, strict=True):
             total_mass = total_mass + values[orbit.mass]
+            if orbit.timing == "phase":
+                years = (how["epoch_mjd"] - system.reference_mjd) / DAYS_PER_YEAR
+                values[orbit["phase"]] = values[orbit["phase"]] + years / values[orbit["period"]]
+                combined[orbit["phase"]] = values[orbit["phase"]]
             if how["state"]:
-                combined |= self._state(orbit, how, values, total_mass)
+                combined |= _state(orbit, how, values, total_mass)
                 continue
             combined |= _angles(orbit, how, values)
             sine = np.sin(np.radians(values[orbit["inclination"]]))
@@ -162,30 +169,28 @@ class Chart:
         columns = [scale.apply(combined[name]) for name, scale in self._scales.items()]
         return np.column_stack(columns).reshape(points.shape)
 
-    def _state(
-        self, orbit: Orbit, how: dict[str, Any], values: dict[str, Array], total_mass: Array
-    ) -> dict[str, Array]:
-        period, e, inclination, node, omega, phase = (values[orbit[key]] for key in _STATE)
-        years = (how["state_mjd"] - self.posterior.system.reference_mjd) / DAYS_PER_YEAR
-        (north, east, depth), velocity = position_and_velocity(
-            total_mass, period, e, inclination, node, omega, phase + years / period
-        )
-        projected = np.hypot(north, east)
-        circular_speed = np.sqrt(SOLAR_GM_AU_YR * total_mass / np.hypot(projected, depth))
-        away = np.arcsinh(depth / projected) + 1j * velocity[2] / circular_speed
-        if how["twinned"]:
-            away = away**2 / np.maximum(np.abs(away), 1e-300)
-        on_sky = (part * values["parallax"] for part in (north, east, velocity[0], velocity[1]))
-        return dict(
-            zip((orbit[key] for key in _STATE), (away.real, away.imag, *on_sky), strict=True)
-        )
-
     def unwrapped(self, coordinates: Array) -> Array:
         """A copy in which each circular coordinate is cut opposite its mean."""
         copy = coordinates.copy()
         for column in np.flatnonzero(self.circular):
             copy[..., column] = unwrap(copy[..., column], 1.0)
         return copy
+
+
+def _state(
+    orbit: Orbit, how: dict[str, Any], values: dict[str, Array], total_mass: Array
+) -> dict[str, Array]:
+    period, e, inclination, node, omega, phase = (values[orbit[key]] for key in _STATE)
+    (north, east, depth), velocity = position_and_velocity(
+        total_mass, period, e, inclination, node, omega, phase
+    )
+    projected = np.hypot(north, east)
+    circular_speed = np.sqrt(SOLAR_GM_AU_YR * total_mass / np.hypot(projected, depth))
+    away = np.arcsinh(depth / projected) + 1j * velocity[2] / circular_speed
+    if how["twinned"]:
+        away = away**2 / np.maximum(np.abs(away), 1e-300)
+    on_sky = (part * values["parallax"] for part in (north, east, velocity[0], velocity[1]))
+    return dict(zip((orbit[key] for key in _STATE), (away.real, away.imag, *on_sky), strict=True))
 
 
 def _angles(orbit: Orbit, how: dict[str, Any], values: dict[str, Array]) -> dict[str, Array]:
@@ -200,6 +205,17 @@ def _angles(orbit: Orbit, how: dict[str, Any], values: dict[str, Array]) -> dict
     return found
 
 
+def _pivot_yr(orbit: Orbit, values: dict[str, Array], span_yr: float) -> float:
+    """When the phase is best known, as at an observed periastron. There the ridge is straightest."""
+    period, phase, omega = (values[orbit[key]][:256] for key in ("period", "phase", "omega"))
+    pivot = 0.0
+    for reach in span_yr * np.array([0.5, 0.03, 0.002]):
+        years = pivot + reach * np.linspace(-1, 1, 33)
+        turns = np.array([phase, phase + omega / 360])[:, None] + years[:, None] / period
+        pivot = float(years[np.abs(np.exp(2j * np.pi * turns).mean(axis=-1)).max(axis=0).argmax()])
+    return pivot
+
+
 def suitable_charts(posterior: Posterior, points: Array) -> list[Chart]:
     """The chart of elements that suits these points, and that of states if any arc is short."""
     system, values = posterior.system, posterior.values(points)
@@ -208,7 +224,8 @@ def suitable_charts(posterior: Posterior, points: Array) -> list[Chart]:
     for orbit in system.orbits:
         low, high = np.quantile(values[orbit["eccentricity"]], [0.02, 0.98])
         retrograde = bool(np.median(values[orbit["inclination"]]) > 90)
-        elements.append(Choice(False, low < 0.3 * high, retrograde))
+        pivot_yr = _pivot_yr(orbit, values, span_yr) if orbit.timing == "phase" else 0.0
+        elements.append(Choice(False, bool(low < 0.3 * high), retrograde, pivot_yr))
         short_arc = np.mean(values[orbit["period"]] > span_yr) > 0.1
         states.append(elements[-1]._replace(state=short_arc and can_use_state(posterior, orbit)))
     return [

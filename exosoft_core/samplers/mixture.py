@@ -111,6 +111,10 @@ class Mixture:
             scatters=np.concatenate([self.scatters, other.scatters]),
         )
 
+    def floored(self) -> "Mixture":
+        """With rare modes proposed more than they deserve, so that chains can enter and leave."""
+        return replace(self, weights=self.weights / self.weights.sum() + 0.05 / len(self))
+
     def marginal(self, block: list[int]) -> "Mixture":
         """Of a mixture over all coordinates."""
         scatters = self.scatters[:, block][:, :, block]

@@ -72,7 +72,7 @@ def unpack_annealed(tree: Tree) -> Annealed:
 
 def pack_tuned(tuned: Tuned) -> Tree:
     return {
-        "choices": np.array(tuned.chart.choices, dtype=bool),
+        "choices": np.array(tuned.chart.choices, dtype=float),
         "mixtures": numbered([asdict(mixture) for mixture in tuned.proposal.mixtures]),
         "moves": np.array(tuned.proposal.moves),
         "positions": tuned.positions,

@@ -3,15 +3,16 @@
 #include "posterior.h"
 #include "random.h"
 
-/* Sets `taken` to 1 or 0, and `log_ratio` comes in as the proposal's part of the ratio. */
+/* Sets `taken` to 1 or 0. `log_ratio` is the proposal's part of the ratio, and the whole ratio is
+ * raised to `power`. */
 static void decide(uint64_t *generator, const Density *now, const Density *proposed,
-                   const double *inverse_temperature, const double *log_ratio,
+                   const double *inverse_temperature, const double *log_ratio, double power,
                    double *restrict taken) {
     draw_uniform(generator, taken);
     EACH_LANE {
         double gain = proposed->log_prior[l] - now->log_prior[l] + log_ratio[l] +
                       inverse_temperature[l] * (proposed->log_likelihood[l] - now->log_likelihood[l]);
-        taken[l] = logarithm(taken[l]) < gain ? 1.0 : 0.0;
+        taken[l] = logarithm(taken[l]) < power * gain ? 1.0 : 0.0;
     }
 }
 

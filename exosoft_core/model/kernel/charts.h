@@ -47,7 +47,7 @@ static void undo_state(const Model *model, const Companion *companion, const Com
     double *inclination = slots[companion->inclination], *node = slots[companion->ascending_node];
     double *omega = slots[companion->omega], *phase = slots[companion->timing];
     const double *parallax = slots[model->parallax], solar_gm = model->solar_gm_au_yr;
-    const double years = (how.state_mjd - model->reference_mjd) / model->days_per_year;
+    const double years = (how.epoch_mjd - model->reference_mjd) / model->days_per_year;
     if (how.twinned) {
         EACH_LANE {
             double length = sqrt(period[l] * period[l] + eccentricity[l] * eccentricity[l]);
@@ -84,8 +84,10 @@ static void undo_state(const Model *model, const Companion *companion, const Com
     }
 }
 
-static void undo_angles(const Companion *companion, const Combination how, Row *slots,
-                        double *restrict log_jacobian) {
+static void undo_angles(const Model *model, const Companion *companion, const Combination how,
+                        Row *slots, double *restrict log_jacobian) {
+    const double years = (how.epoch_mjd - model->reference_mjd) / model->days_per_year;
+    const double *period = slots[companion->period];
     double *eccentricity = slots[companion->eccentricity], *node = slots[companion->ascending_node];
     double *omega = slots[companion->omega], *phase = slots[companion->timing];
     if (how.eccentricity_vector) {
@@ -99,6 +101,7 @@ static void undo_angles(const Companion *companion, const Combination how, Row *
     /* Half the range at twice the density leaves the Jacobian as it is. */
     if (how.twinned) EACH_LANE node[l] /= 2;
     if (how.longitude) EACH_LANE phase[l] -= omega[l] * (1.0 / 360);
+    if (years) EACH_LANE phase[l] -= years / period[l];
     if (how.node_sense) EACH_LANE omega[l] -= how.node_sense * node[l];
 }
 
@@ -141,7 +144,7 @@ static void undo_chart(const Model *model, const Chart *chart, const Row *coordi
     for (int k = 0; k < model->n_companions; k++) {
         const Companion *companion = &model->companions[k];
         const Combination how = chart->combinations[k];
-        if (!how.state) undo_angles(companion, how, slots, log_jacobian);
+        if (!how.state) undo_angles(model, companion, how, slots, log_jacobian);
         if (how.amplitude) undo_amplitude(companion, total_mass, slots, log_jacobian);
         EACH_LANE total_mass[l] += slots[companion->mass][l];
         if (how.state) undo_state(model, companion, how, total_mass, slots, log_jacobian);

@@ -83,4 +83,5 @@ class Model:
         mixtures: Sequence[Mixture],
         moves: Sequence[tuple[int, bool]],
         inverse_temperature: float,
+        greed: float,
     ) -> _Kept: ...

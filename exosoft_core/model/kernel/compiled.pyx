@@ -212,7 +212,7 @@ cdef class Model(Owner):
 
     def leap(
         self, Chart chart not None, position, generator, int n_kept, int thinning,
-        mixtures, moves, double inverse_temperature,
+        mixtures, moves, double inverse_temperature, double greed,
     ):
         """The same as `walk`, for rows of (mixture, whether local) in `moves`."""
         cdef Chains chains
@@ -225,7 +225,8 @@ cdef class Model(Owner):
         cdef Move *move = <Move *> arrays.hold(moves, np.intc)
         with nogil:
             failed = kernel.leap(
-                &self.data, &chart.data, &chains, n_mixtures, data, n_moves, move, inverse_temperature
+                &self.data, &chart.data, &chains, n_mixtures, data, n_moves, move,
+                inverse_temperature, greed,
             )
         check(failed)
         return kept

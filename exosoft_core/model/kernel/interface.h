@@ -58,7 +58,7 @@ typedef struct {
 /* Which of a companion's parameters are combined, and how; see samplers/charts.py. */
 typedef struct {
     int state, twinned, eccentricity_vector, longitude, amplitude, double_lined;
-    double node_sense, state_mjd;
+    double node_sense, epoch_mjd;
 } Combination;
 
 typedef struct {
@@ -112,7 +112,7 @@ typedef struct {
     int (*walk)(const Model *, const Chart *, const Chains *, const double *axes, double *widths,
                 const double *inverse_temperatures, double adaptation);
     int (*leap)(const Model *, const Chart *, const Chains *, int n_mixtures, const Mixture *,
-                int n_moves, const Move *, double inverse_temperature);
+                int n_moves, const Move *, double inverse_temperature, double greed);
 } Kernel;
 
 extern const Kernel kernel_portable;

@@ -36,7 +36,7 @@ cdef extern from "dispatch.h" nogil:
 
     ctypedef struct Combination:
         int state, twinned, eccentricity_vector, longitude, amplitude, double_lined
-        double node_sense, state_mjd
+        double node_sense, epoch_mjd
 
     ctypedef struct ChartData "Chart":
         const Scale *scales
@@ -89,6 +89,6 @@ cdef extern from "dispatch.h" nogil:
         int (*walk)(const ModelData *, const ChartData *, const Chains *, const double *, double *,
                  const double *, double) nogil
         int (*leap)(const ModelData *, const ChartData *, const Chains *, int, const MixtureData *,
-                 int, const Move *, double) nogil
+                 int, const Move *, double, double) nogil
 
     const Kernel *find_kernel(const char *name)

@@ -75,9 +75,11 @@ static void propose(const Mixture *mixture, const Step *step, const Row *normal,
     }
 }
 
-/* A step is one pass through `moves`; accepted[lane][move] counts those taken. */
+/* A step is one pass through `moves`; accepted[lane][move] counts those taken.
+ * With greed, the chains sample posterior * (posterior / q)^greed, and so seek what q has missed. */
 static int leap(const Model *model, const Chart *chart, const Chains *chains, int n_mixtures,
-                const Mixture *mixtures, int n_moves, const Move *moves, double inverse_temperature) {
+                const Mixture *mixtures, int n_moves, const Move *moves, double inverse_temperature,
+                double greed) {
     const int size = model->n_free;
     int most = 0, weighed = -1;
     for (int m = 0; m < n_mixtures; m++)
@@ -109,7 +111,7 @@ static int leap(const Model *model, const Chart *chart, const Chains *chains, in
             weigh_block(mixture, proposal, spare, there);
             evaluate_block(model, chart, proposal, &work, &proposed);
             EACH_LANE log_ratio[l] += logarithm((*here.total)[l]) - logarithm((*there.total)[l]);
-            decide(chains->generator, &now, &proposed, coolness, log_ratio, taken);
+            decide(chains->generator, &now, &proposed, coolness, log_ratio, 1 + greed, taken);
             take(taken, size, proposal, position);
             take(taken, WEIGHING_ROWS(mixture->n_components), offered, held);
             take_density(taken, &proposed, &now);

@@ -33,7 +33,7 @@ static int walk(const Model *model, const Chart *chart, const Chains *chains, co
                         position[i][l] + normal[j][l] * width[j][l] * axis[j * size + i][l];
                 evaluate_block(model, chart, proposal, &work, &proposed);
                 decide(chains->generator, &now, &proposed, inverse_temperatures + kept * LANES,
-                       symmetric, taken);
+                       symmetric, 1, taken);
                 take(taken, size, proposal, position);
                 take_density(taken, &proposed, &now);
                 EACH_LANE accepted[j][l] += taken[l];
