@@ -16,7 +16,7 @@ def holds_errors(column: Column) -> bool:
     cells = column.cells
     sample = (cells[row] for row in range(0, len(cells), len(cells) // _SAMPLE + 1))
     parts = (PLUS_MINUS.split(cell) for cell in sample)
-    return any(len(pair) == 2 and is_number(pair[0].strip()) for pair in parts)
+    return any(len(pair) == 2 and any(map(str.isdigit, pair[0])) for pair in parts)
 
 
 def split_errors(column: Column) -> tuple[Column, Column]:

@@ -53,7 +53,8 @@ DAY_OFFSET = re.compile(
 # A unit after the name, as in `rv_kms`, `sep/mas` and `RV in m/s`.
 UNIT_SUFFIX = re.compile(
     r"(?<=\S)[\s_/,]+(?:in\s+)?"
-    r"([kc]?m[\s_./]*(?:per_)?s(?:ec)?(?:[\s_^]*-?1)?|mas|arcsecs?|deg(?:rees)?|rad|days?|yr)$",
+    r"([kc]?m[\s_./]*(?:per_)?s(?:ec)?(?:[\s_^]*-?1)?"
+    r"|mas|arcsecs?|deg(?:rees)?|(?<!v[ _])rad|days?|yr)$",
     re.IGNORECASE,
 )
 
@@ -68,7 +69,7 @@ def key_of(name: str) -> str:
     text = plain(name[:200]).lower()
     text = re.sub(r"^(sigma|err|e|\u03c3)\s*\((rv|ra|dec|sep|pa)\)", r"\1\2", text)
     text = DAY_OFFSET.sub("", BRACKETS.sub(" ", text)).strip()
-    text = UNIT_SUFFIX.sub("", text) if text not in ("v_rad", "v rad") else text
+    text = UNIT_SUFFIX.sub("", text)
     text = re.sub(r"(?<=jd)\s*-\s*\d+(\.\d*)?$", "", text)
     return "".join(_GREEK.get(letter, letter) for letter in text if letter.isalnum())
 

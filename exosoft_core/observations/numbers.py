@@ -11,6 +11,8 @@ from exosoft_core.observations.raw import Column
 
 Floats = NDArray[np.float64]
 
+_LARGEST = 1e15
+
 
 class NumberReader:
     """Reads columns with one decimal mark: the entry's, or the one that the cells show."""
@@ -26,11 +28,13 @@ class NumberReader:
         if not any("," in cell for cell in cells):
             return "point"
         marks = evident_marks(cells)
-        # Among numbers with points, 1,234 may as well be a slip of one used to commas.
-        grouped = any("," in cell and ("." in cell or cell.count(",") > 1) for cell in cells)
-        return (
-            "comma" if marks == {"comma"} else "point" if marks == {"point"} and grouped else None
-        )
+        if len(marks) != 1:
+            return None
+        # Among numbers with points, 1,234 may as well be a slip of one who is used to commas.
+        own, other = ".," if marks == {"point"} else ",."
+        suspects = [cell for cell in cells if other in cell]
+        grouped = any(own in cell or cell.count(other) > 1 for cell in suspects)
+        return marks.pop() if grouped or not suspects else None
 
     def cells(self, column: Column) -> list[str]:
         return [column.cells[row] for row in self.rows.tolist()]
@@ -44,7 +48,9 @@ class NumberReader:
             except ValueError as error:
                 values[index] = np.inf
                 self.findings.refuse(f"{role}: {error}.", self.rows[index])
-        return values
+        absurd = np.isfinite(values) & (abs(values) > _LARGEST)
+        self.refuse(absurd, f"{role}: the number is too large to be a measurement.")
+        return np.where(absurd, np.inf, values)
 
     def refuse(self, where: NDArray[np.bool_], text: str) -> None:
         for row in self.rows[where]:

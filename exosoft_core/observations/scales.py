@@ -79,7 +79,7 @@ def _stated_unit(column: Column, role: str) -> str | None:
     """The unit in the column's own field, in its name or in its description."""
     name, field = plain(column.name), plain(column.unit)
     written = [field, *(a or b for a, b in BRACKETS.findall(f"{field} {name}"))]
-    if suffix := UNIT_SUFFIX.search(name) if not re.fullmatch(r"(?i).*v.rad", name) else None:
+    if suffix := UNIT_SUFFIX.search(name):
         written.append(re.sub(r"(?i)^([kc]?m)[\s_.]*(?:per_)?s_?1?$", r"\1/s", suffix[1]))
     for text in filter(None, written):
         if _factor(text, role):

@@ -63,7 +63,8 @@ def read_times(
     findings = reader.findings
     cells = [plain(cell) for cell in reader.cells(_with_date_parts(column, findings.table))]
     dated = sum(not is_number(cell) and is_calendar_date(cell) for cell in cells)
-    if entry.time_format == "iso" or dated > sum(map(is_number, cells)):
+    numbers = sum(map(is_number, cells))
+    if entry.time_format == "iso" or dated > numbers or not (numbers or entry.time_format):
         if entry.time_format not in (None, "iso") or entry.time_offset is not None:
             findings.refuse("the times are calendar dates; remove `time_format` and `time_offset`.")
         return _read_dates(cells, entry, reader), "calendar dates"

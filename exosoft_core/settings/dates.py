@@ -17,7 +17,7 @@ _MJD_ZERO = date(1858, 11, 17).toordinal()
 _MONTHS = "january february march april may june july august september october november december"
 _CLOCK = re.compile(
     r"(?:T|,? +(?:at )?)(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d*)?))? ?([ap]m)? ?"
-    r"(?:Z|UTC?|GMT|([-+])(\d\d):?(\d\d))?$",
+    r"(?:Z|UTC?|GMT|([-+])(\d\d)(?::?(\d\d))?)?$",
     re.IGNORECASE,
 )
 _DAY = r"(?P<day>\d\d?(?:\.\d+)?)(?:st|nd|rd|th)?"
@@ -112,5 +112,5 @@ def _day_fraction(clock: re.Match[str]) -> float:
     if clock[4]:
         hour = hour % 12 + (12 if clock[4].lower() == "pm" else 0)
     if clock[5]:
-        minute -= int(clock[5] + "1") * (60 * int(clock[6]) + int(clock[7]))
+        minute -= int(clock[5] + "1") * (60 * int(clock[6]) + int(clock[7] or 0))
     return (hour + minute / 60 + second / 3600) / 24

@@ -66,9 +66,10 @@ def _with_bases(path: Path, variants: tuple[Path, ...]) -> Document:
     if not isinstance(name, str):
         return document
     place, chain = document.places["extends"], (*variants, path.resolve())
-    base = path.parent / (name if name.endswith((".yaml", ".yml")) else f"{name}.yaml")
+    candidates = (path.parent / f"{name}{ending}" for ending in (".yaml", ".yml", ""))
+    base = next((file for file in candidates if len(name) < 200 and file.is_file()), None)
     siblings = (other.stem for other in path.parent.glob("*.yaml") if other != path)
-    if len(name) > 200 or "\0" in name or not base.is_file():
+    if base is None:
         raise InputError(
             f"{place}: extends: there is no target '{name}' in {path.parent}."
             f"{suggestion(name, siblings)}"

@@ -71,9 +71,9 @@ class Instrument(Section):
     astrometric_jitter: Annotated[Setting, parameter_of("astrometric_jitter")] = None
     """Added in quadrature to the astrometric errors, in mas. 0 if left out."""
     plate_scale: Annotated[Setting, parameter_of("plate_scale")] = None
-    """A factor on the separations. 1 if left out."""
+    """Measured separations times this are true ones. 1 if left out."""
     true_north: Annotated[Setting, parameter_of("true_north")] = None
-    """A correction to the position angles, in degrees. 0 if left out."""
+    """Measured position angles plus this, in degrees, are true ones. 0 if left out."""
 
 
 class Trend(Section):
@@ -84,7 +84,7 @@ class Trend(Section):
     slope: Annotated[Setting, parameter_of("slope")] = None
     """In m/s per year. Write {} to fit it."""
     curvature: Annotated[Setting, parameter_of("curvature")] = None
-    """In m/s per year squared. Write {} to fit it."""
+    """The second derivative, in m/s per year squared. Write {} to fit it."""
 
     @model_validator(mode="after")
     def _has_a_term(self) -> Self:

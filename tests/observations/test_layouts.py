@@ -98,6 +98,9 @@ SIGMA_RV,n,jd,Rv [KM/S]
 """,
     "units row": CSV.replace(" (m/s),e_RV", ",e_RV\nd,m s^-1,m s^-1"),
     "units row with a gap": SPACED.replace("RV (m/s)  e_RV", "RV  e_RV\n    (m/s)  (m/s)"),
+    "numbered notes": "# Column 1: BJD\n# Column 2: RV (m/s)\n# Column 3: RV error\n"
+    + SPACED.split("\n", 1)[1],
+    "a hash in a cell": "Run," + CSV.replace("\n2", "\nrun #3,2"),
     "unit in the name": CSV.replace("RV (m/s),e_RV", "rv_ms,rv_err_ms"),
     "unit in the cells": CSV.replace(" (m/s)", "").replace(",1.5", " m/s,1.5").replace(
         ",2.25", " m/s,2.25"
@@ -195,8 +198,7 @@ def assert_is_the_sample(observations):
 def test_every_layout_gives_the_same_observations(read, name):
     observations = read((LAYOUTS | SAVED)[name], **({"unit": "m/s"} if name == "rdb" else {}))
     assert_is_the_sample(observations)
-    assert all("notes say" in warning for warning in observations.warnings)
-    assert len(observations.warnings) == (name == "units row with a gap")
+    assert observations.warnings == ()
 
 
 def test_a_cds_table_is_described_by_the_readme_beside_it(tmp_path):
@@ -241,6 +243,28 @@ def test_the_error_follows_the_column_that_is_chosen(read):
     text = "JD,RV,e_RV,RV_corr,e_RV_corr\n2455000.5,1,2,3,4\n"
     observations = read(text, columns={"rv": "RV_corr"}, unit="m/s")
     assert (observations["rv"][0], observations["rv_err"][0]) == (3, 4)
+
+
+def test_a_row_of_units_with_gaps_is_matched_or_warned_of(read):
+    matched = read("JD RV e_RV Inst\n (km/s) (m/s)\n2455000.5 1.5 2 A\n")
+    assert (matched["rv"][0], matched["rv_err"][0]) == (1500, 2)
+    unmatched = read("JD RV e_RV S\n (km/s) (m/s)\n2455000.5 1.5 2 0.1\n", unit="km/s")
+    assert "line 2: these units cannot be matched" in unmatched.warnings[0]
+
+
+def test_a_unit_in_the_notes_is_used_with_a_warning(read):
+    observations = read("# All velocities are in km/s.\nJD RV e_RV\n2455000.5 1.5 0.002\n")
+    assert (observations["rv"][0], observations["rv_err"][0]) == (1500, 2)
+    assert "as the file's notes say" in observations.warnings[0]
+
+
+def test_a_last_column_of_text_keeps_its_spaces(read):
+    text = "JD RV(m/s) e_RV Inst\n2455000.5 1 2 APF\n2455001.5 1 2 APF\n2455002.5 1 2 HARPS 2\n"
+    assert read(text)["instrument"].tolist() == ["APF", "APF", "HARPS 2"]
+
+
+def test_an_unknown_latex_command_is_not_dropped_from_a_number(refusal):
+    assert "is not a number" in refusal(DELUXE.replace("$-$", r"\minus"))
 
 
 def test_the_stars_own_coordinates_are_not_astrometry(read):

@@ -36,6 +36,8 @@ CASES = {
     "too many roles": (GOOD, {"columns": ["skip", "time", "rv", "rv_err"]}, "lists 4 roles"),
     "decimal comma in csv": (HEADER + GOOD * 2 + "2455001.5,1,5,2\n", {}, "has 4 cells where"),
     "thousands or decimals": (HEADER + GOOD + '2455001.5,"1,234",2\n', {}, "set `decimal`"),
+    "decimals or thousands": ("JD;RV (m/s);e_RV\n2455000,5;1.234;2\n", {}, "set `decimal`"),
+    "too large": (HEADER + "2455001.5,1e308,2\n", {}, "too large"),
     "text among the rows": (HEADER + GOOD + "after the upgrade\n" + GOOD, {}, "is not a row"),
     "a lost cell": (
         "JD RV(m/s) err S\n2455000.5 1 2 0.1\n2455001.25 -11.5 0.1\n2455002.5 1 2 0.1\n",

@@ -11,13 +11,8 @@ import numpy as np
 from exosoft_core.observations.cells import PLUS_MINUS, is_number, is_value
 from exosoft_core.observations.labels import is_known_name
 from exosoft_core.observations.raw import RawTable
-from exosoft_core.observations.sources.layout import (
-    SAMPLE_ROWS,
-    Line,
-    count_values,
-    find_table,
-    is_rule,
-)
+from exosoft_core.observations.sources.grid import Line, count_values, is_rule
+from exosoft_core.observations.sources.layout import SAMPLE_ROWS, find_table
 from exosoft_core.settings.dates import is_calendar_date
 
 Split = Callable[[str], list[str]]
@@ -26,6 +21,7 @@ _DELIMITERS = "\t;|&,"
 _COMMENT = re.compile(r"\s*\"?(?:#(?!N/A|VALUE|DIV|REF|NUM|NAME)|%|!|//)[#%!]*")
 _REMARK = re.compile(r"\s#(?!N/A)")
 _WORDS = re.compile(r'"[^"]*"(?!\S)|\S+')
+_TIME = re.compile(r"\d{5}|\d{4}[.,-]\d")
 _CLOCK = re.compile(r"\d\d?:\d\d")
 _CATALOGUE = re.compile(r"HD|HIP|HR|GJ|G[lL]|TOI|TIC|KOI|KIC|EPIC|LHS|BD|Kepler|WASP")
 # In a header, what belongs to the name before it: a bracket, or a day offset.
@@ -69,7 +65,10 @@ def _grid(lines: list[str], split: Split) -> list[Line]:
 
 def _without_remark(line: str) -> str:
     remark = _REMARK.search(line) if "#" in line else None
-    return line[: remark.start()] if remark and line.count('"', 0, remark.end()) % 2 == 0 else line
+    if not remark or line.count('"', 0, remark.end()) % 2:
+        return line
+    kept = line[: remark.start()]
+    return line if _TIME.search(line) and not _TIME.search(kept) else kept  # as in `run #3,55000.5`
 
 
 def _find_delimiter(sample: list[str]) -> str | None:

@@ -19,6 +19,7 @@ from exosoft_core.observations.raw import (
 from exosoft_core.observations.sources import fixed_width, latex, typed
 from exosoft_core.observations.sources.blocks import read_blocks
 from exosoft_core.observations.sources.delimited import read_delimited
+from exosoft_core.observations.sources.headers import describe_from_notes
 from exosoft_core.settings.data import README, DataEntry
 from exosoft_core.settings.text import decode, detect_encoding, read_bytes
 
@@ -45,7 +46,7 @@ def read_raw_table(path: Path, entry: DataEntry) -> RawTable:
             f"{path}: the file is damaged or breaks the rules of its format ({reason}). "
             "Download or save it again."
         ) from error
-    _describe_from_notes(table)
+    describe_from_notes(table)
     return table
 
 
@@ -131,12 +132,3 @@ def _description_in_readme(path: Path) -> list[str]:
         if any(fnmatch(path.name.removesuffix(".gz"), pattern) for pattern in patterns):
             return lines[start:end]
     return []
-
-
-def _describe_from_notes(table: RawTable) -> None:
-    """Use notes such as `rv: radial velocity in km/s`, and VizieR's `#Column` lines."""
-    undescribed = {c.name.lower(): c for c in table.columns if c.name and not c.description}
-    for note in table.notes:
-        match = re.match(r"(?i)column\s+([^\s:=]+)[\s:=]+(.*)|([^\s:=]+)\s*[:=]\s*(.*)", note)
-        if match and (column := undescribed.pop((match[1] or match[3]).lower(), None)):
-            column.description = match[2] or match[4] or ""

@@ -12,7 +12,7 @@ from astropy.io import ascii
 from exosoft_core.errors import InputError
 from exosoft_core.observations.cells import is_value
 from exosoft_core.observations.raw import Column, RawTable, check_size
-from exosoft_core.observations.sources.layout import count_values, is_rule
+from exosoft_core.observations.sources.grid import count_values, is_rule
 
 Span = tuple[int, int]
 

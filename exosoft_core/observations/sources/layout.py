@@ -1,39 +1,17 @@
 """Finds the table in a grid of cells: its rows, header and units, and the notes around it."""
 
-import re
 from collections import Counter
-from collections.abc import Callable, Iterator
 from statistics import median
-from typing import NamedTuple
 
 from exosoft_core.errors import InputError
 from exosoft_core.observations.cells import is_missing, is_number, is_value, readings
-from exosoft_core.observations.labels import DAY_OFFSET, is_known_name
+from exosoft_core.observations.labels import is_known_name
 from exosoft_core.observations.raw import Column, RawTable, check_size
-from exosoft_core.settings.units import usual_unit
+from exosoft_core.observations.sources.grid import Line, Resplit, count_values, is_rule
+from exosoft_core.observations.sources.headers import find_header, read_subheaders
 
 SAMPLE_ROWS = 500
 _HEADER_LINES = 60  # how far above the first row a header is looked for
-_RULE = re.compile(r"[-=_+|:*~\s]*")
-
-
-class Line(NamedTuple):
-    number: int
-    text: str
-    cells: list[str]
-    comment: bool = False
-
-
-Resplit = Callable[[str], Iterator[list[str]]]
-
-
-def is_rule(text: str) -> bool:
-    """Whether the text is blank or only draws a line."""
-    return bool(_RULE.fullmatch(text))
-
-
-def count_values(cells: list[str]) -> int:
-    return sum(map(is_value, cells))
 
 
 def find_table(
@@ -41,26 +19,24 @@ def find_table(
 ) -> RawTable:
     """The table in the grid.
 
-    In a `spaced` grid an empty cell leaves no trace, so a short row cannot be trusted. `resplit`
-    gives other ways to divide a line, for a header that is laid out unlike the rows.
+    In a `spaced` grid an empty cell leaves no trace, so a short row cannot be trusted.
     """
     lines = [line for line in grid if not is_rule("".join(line.cells))]
     content = [line for line in lines if not line.comment]
     first, last, value_columns = _extent(content, source)
-    above = [line for line in lines if line.number < content[first].number]
+    above, below = lines[: lines.index(content[first])], lines[lines.index(content[last]) + 1 :]
     rows = content[first : last + 1]
     width = _width(rows, spaced)
     check_size(source, len(rows), width)
-    header, names = _header(above[-_HEADER_LINES:], width, spaced, resplit)
+    header, names = find_header(above[-_HEADER_LINES:], width, spaced, resplit)
     width = max(width, len(names))
     table = RawTable(source, [Column(name, []) for name in names or [""] * width])
-    used = _read_subheaders(table, above[above.index(header) + 1 :], resplit) if header else []
+    used = read_subheaders(table, above[above.index(header) + 1 :], resplit) if header else []
     if header:
         repeats = {tuple(line.cells) for line in (header, *used)}
         rows = [row for row in rows if tuple(row.cells) not in repeats]
     elif named := [line for line in above if sum(map(is_known_name, line.cells)) >= 2]:
         table.unmatched_header = f"a header on line {named[-1].number} that does not match them"
-    below = [line for line in lines if line.number > rows[-1].number]
     table.notes = [line.text for line in above + below if line is not header and line not in used]
     _fill(table, rows, value_columns, spaced)
     while not table.columns[0].name and not any(table.columns[0].cells) and len(table.columns) > 1:
@@ -133,58 +109,6 @@ def _width(rows: list[Line], spaced: bool) -> int:
     return usual
 
 
-def _header(
-    above: list[Line], width: int, spaced: bool, resplit: Resplit
-) -> tuple[Line | None, list[str]]:
-    """The line with the most usual names, and among equals the last that is no comment."""
-    candidates = []
-    for line in above:
-        for names in (line.cells, *resplit(line.text)):
-            while len(names) > width and not names[-1]:
-                names = names[:-1]
-            if spaced and any(map(_is_fragment, names)):
-                continue
-            longer = len(names) > width and names is line.cells and not spaced
-            if len(names) == width or (longer and not line.comment):
-                known = sum(map(is_known_name, names))
-                filled = sum(map(bool, names))
-                if known >= 2 or ((line is above[-1] or not line.comment) and 2 * filled > width):
-                    rank = (known >= 2, not line.comment, known, not _has_units(names), line.number)
-                    candidates.append((rank, line, names))
-                break
-    if not candidates:
-        return None, []
-    return max(candidates, key=lambda candidate: candidate[0])[1:]
-
-
-def _is_fragment(name: str) -> bool:
-    """Whether this belongs to the name before it, so that the header was divided wrongly."""
-    return name.startswith(("(", "[")) or bool(DAY_OFFSET.match(name.lstrip("-")))
-
-
-def _has_units(cells: list[str]) -> bool:
-    return any(usual_unit(cell) or DAY_OFFSET.search(cell) for cell in cells)
-
-
-def _read_subheaders(table: RawTable, lines: list[Line], resplit: Resplit) -> list[Line]:
-    """Give each column what the lines between the header and the rows say of it."""
-    used, width = [], len(table.columns)
-    for line in lines:
-        splits = (cells for cells in (line.cells, *resplit(line.text)) if not any(cells[width:]))
-        cells = next((cells for cells in splits if len(cells) >= width), None)
-        if cells is None or count_values(cells) >= 2 or (line.comment and not _has_units(cells)):
-            continue
-        used.append(line)
-        for column, cell in zip(table.columns, cells, strict=False):
-            if is_missing(cell) or re.fullmatch(r"\(\d{1,2}\)|\d*[NS]", cell):
-                continue  # column numbers, and the types of an .rdb file
-            if _has_units(cells):
-                column.unit = f"{column.unit} {cell}".strip()
-            elif is_known_name(f"{column.name} {cell}"):
-                column.name = f"{column.name} {cell}".strip()
-    return used
-
-
 def _fill(table: RawTable, rows: list[Line], value_columns: set[int], spaced: bool) -> None:
     width, needed = len(table.columns), max(value_columns, default=0) + 1
     padded, short = [], []
@@ -192,6 +116,9 @@ def _fill(table: RawTable, rows: list[Line], value_columns: set[int], spaced: bo
         cells = row.cells
         if len(cells) != width:
             values = count_values(cells)
+            if spaced and len(cells) > width > needed and not is_value(cells[width - 1]):
+                # A last column of text may hold spaces.
+                cells = [*cells[: width - 1], " ".join(cells[width - 1 :])]
             if not values:
                 table.misfits[index] = f"'{row.text[:40]}' is not a row; put # before a comment."
             elif count_values(cells[width : width + 1]) or (spaced and 1 < len(cells) < needed):

@@ -17,7 +17,8 @@ from exosoft_core.observations.raw import (
     check_size,
     choose_table,
 )
-from exosoft_core.observations.sources.layout import SAMPLE_ROWS, Line, count_values, find_table
+from exosoft_core.observations.sources.grid import Line, count_values
+from exosoft_core.observations.sources.layout import SAMPLE_ROWS, find_table
 
 
 def read_spreadsheet(content: bytes, source: str, wanted: str | None) -> RawTable:

@@ -109,4 +109,13 @@ def _from_astropy(typed: Table, source: str) -> RawTable:
     keywords = {str(key): str(v) for key, v in typed.meta.items() if isinstance(v, str | int)}
     comments = typed.meta.get("comments")
     notes = [note for note in comments if isinstance(note, str)] if type(comments) is list else []
-    return RawTable(source, columns, notes=notes, keywords=keywords)
+    remarks = [
+        f"{source}: column '{name}' holds Julian dates in single precision, to a quarter of a day."
+        for name, values in typed.columns.items()
+        if "jd" in name.lower() and _is_coarse(values)
+    ]
+    return RawTable(source, columns, notes=notes, remarks=remarks, keywords=keywords)
+
+
+def _is_coarse(values: Any) -> bool:
+    return isinstance(values, np.ndarray) and values.dtype.char == "f" and values.max() > 2e6
