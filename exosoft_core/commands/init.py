@@ -13,7 +13,13 @@ from exosoft_core.stages.shipped import SHIPPED
 logger = logging.getLogger(__name__)
 
 EXAMPLE = TARGETS_FOLDER / "hd4747.yaml"
-_COPIED = (EXAMPLE, DEFAULTS_FILE, Path("workflow/profiles/slurm/config.yaml"))
+_COPIED = (
+    EXAMPLE,
+    DEFAULTS_FILE,
+    Path("config/README.md"),
+    Path("config/target.schema.json"),
+    Path("workflow/profiles/slurm/config.yaml"),
+)
 
 # The rules stay in the package, so that upgrading it upgrades them.
 _SNAKEFILE = b"""\

@@ -5,6 +5,8 @@ A profile could make some of these settings, but a profile is found only beside 
 
 import re
 from dataclasses import dataclass
+from heapq import nlargest
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -47,8 +49,10 @@ def force_unfinished(workflow: Any, wildcards: dict[str, str]) -> None:
     for rule in workflow.rules:
         if rule.wildcard_names == wildcards.keys() and _stage_of(rule):
             outputs = [output.apply_wildcards(wildcards) for output in rule.output]
-            present = all(Path(output).exists() for output in outputs)
-            if not present or workflow.persistence.metadata(outputs[0]) is None:
+            traces = [Path(output).exists() for output in outputs]
+            traces.append(workflow.persistence.metadata(outputs[0]) is not None)
+            # A stage with no trace at all has never run, which Snakemake sees for itself.
+            if any(traces) and not all(traces):
                 workflow.dag.forcefiles.update(outputs)
 
 
@@ -76,6 +80,9 @@ def schedule_cheaply(workflow: Any) -> None:
     scheduler.job_rate_limiter = None
     # The default solves an integer program over all waiting jobs, in a new process, each round.
     scheduler._job_selector = scheduler.job_selector_greedy
+    # No more jobs than cores can start at once, so only the most urgent need to be weighed.
+    select, enough = scheduler.job_selector, 4 * workflow.cores
+    scheduler.job_selector = lambda ready: select(nlargest(enough, ready, attrgetter("priority")))
 
 
 def _stage_of(rule: Any) -> str | None:

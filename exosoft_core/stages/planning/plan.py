@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from exosoft_core.errors import InputError
+from exosoft_core.settings.data import README
 from exosoft_core.settings.loading import TARGETS_FOLDER, read_target
 from exosoft_core.settings.target import Target
 from exosoft_core.settings.text import suggestion
@@ -41,7 +42,7 @@ class Planner:
     def __init__(self) -> None:
         self.suites: dict[str, Path] = {}
         self._plans: dict[str, Plan] = {}
-        self._digests: dict[str, str] = {}
+        self._digests: dict[Path, str] = {}
 
     @cached_property
     def names(self) -> list[str]:
@@ -65,11 +66,7 @@ class Planner:
         files = {key: entry.file for key, entry in target.data.items() if entry.file is not None}
         # A suite's rules make its data, so Snakemake tracks those as inputs.
         generated = "/" in name
-        hashes = {
-            key: self._digest(file, f"{path}: data.{key}.file")
-            for key, file in files.items()
-            if not generated
-        }
+        hashes = {} if generated else self._hashes(files, path)
         stages = _split(target)
         stages["ingest"] |= {"hashes": hashes, "priors": self._priors.digest_for(target.system)}
         for settings in stages.values():
@@ -93,17 +90,25 @@ class Planner:
             )
         return paths[0]
 
-    def _digest(self, file: str, place: str) -> str:
+    def _hashes(self, files: dict[str, str], target_file: Path) -> dict[str, str]:
         """Of the content, since a changed file may well have an old modification time."""
+        hashes = {}
+        for key, file in files.items():
+            place = f"{target_file}: data.{key}.file"
+            hashes[file] = self._digest(Path(file), place)
+            if (description := Path(file).with_name(README)).is_file():
+                hashes[str(description)] = self._digest(description, place)
+        return hashes
+
+    def _digest(self, file: Path, place: str) -> str:
         if file not in self._digests:
-            path = Path(file).expanduser()
-            if not path.is_file():
+            if not file.is_file():
                 raise InputError(
                     f"{place}: there is no file '{file}'. Paths start at the working folder, "
                     f"{Path.cwd()}."
                 )
             try:
-                with path.open("rb") as stream:
+                with file.open("rb") as stream:
                     self._digests[file] = hashlib.file_digest(stream, "sha256").hexdigest()
             except OSError as error:
                 raise InputError(f"{place}: cannot read '{file}': {error.strerror}.") from None

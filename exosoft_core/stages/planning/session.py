@@ -1,5 +1,6 @@
 """The package's side of the Snakefile: every function that a rule names, for one run."""
 
+import gc
 import logging
 import re
 from collections.abc import Callable
@@ -45,6 +46,8 @@ class Session:
         # As a module, the workflow leaves locks and scheduling to the one that uses it.
         self._in_charge = workflow.is_main_process and workflow.modifier.is_main_snakefile()
         if self._in_charge:
+            # Jobs last as long as the run, so searching them for garbage as they pile up is wasted.
+            gc.set_threshold(200_000)
             with messages_on_stderr():
                 register_run()
 

@@ -3,6 +3,7 @@
 executor: slurm
 jobs: 100
 latency-wait: 60
+slurm-pass-command-as-script: true
 
 # A star waits in the queue three times, not eight.
 groups:
