@@ -18,7 +18,8 @@ from exosoft_core.settings.target import Target
 
 
 @contextmanager
-def _blaming(target_file: Path | None) -> Iterator[None]:
+def blaming(target_file: Path | None) -> Iterator[None]:
+    """Puts the file's name before the message of any InputError."""
     try:
         yield
     except InputError as error:
@@ -44,9 +45,14 @@ def build_problem(target: Target, folder: Path, target_file: Path | None = None)
     truth: dict[str, float] = {}
     files = sorted({entry.file for entry in target.data.values() if entry.file})
     hashes = {name: hashlib.sha256((folder / name).read_bytes()).hexdigest() for name in files}
-    with _blaming(target_file):
+    with blaming(target_file):
         if target.simulation is not None:
             observations, truth = simulate(target.simulation, target.system, observations)
+            warnings += tuple(
+                f"{name} is fitted, but is not in the simulated system: `truth` does not name it."
+                for name in target.companions
+                if f"{name}.period" not in truth
+            )
         system = System(target.system, observations)
         warnings += tuple(check_system(system))
         tables = _user_tables(system, folder)

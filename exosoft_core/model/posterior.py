@@ -84,6 +84,10 @@ class Posterior:
         self.prior = _joint_prior(system, self._user_tables)
         self.kernel = _compile(system, self.prior, prior_only)
 
+    def __reduce__(self) -> tuple[type["Posterior"], tuple[object, ...]]:
+        """A pool of processes pickles it, and each compiles its own."""
+        return Posterior, (self.system, self._user_tables, self.prior_only)
+
     @cached_property
     def with_likelihood(self) -> "Posterior":
         """This posterior, with the likelihood switched on again if it was off."""

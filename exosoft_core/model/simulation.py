@@ -1,24 +1,26 @@
 """Synthetic measurements of a system with given elements."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from exosoft_core.errors import InputError
 from exosoft_core.model.arrays import Array
-from exosoft_core.model.posterior import Posterior
 from exosoft_core.model.residuals import Residuals, residuals
 from exosoft_core.model.terms.hgca import MOTIONS
-from exosoft_core.model.truth import true_posterior, true_values
-from exosoft_core.observations.table import Observations
+from exosoft_core.model.truth import true_linear, true_posterior, true_settings, true_values
+from exosoft_core.observations.table import INDICATOR_PREFIX, Observations
 from exosoft_core.settings.schema import SystemSettings
 from exosoft_core.settings.simulation import EpochSpan, SimulatedData, Simulation
 
 _MISSION_EPOCHS_MJD = np.array([48348.5625, 52868.53125, 57388.5])  # J1991.25, between, J2016.0
-_COLUMNS = {
-    "rv": ("rv",),
-    "hgca": ("pmra", "pmdec"),
-    "ra_dec": ("ra", "dec"),
-    "sep_pa": ("sep", "pa"),
-}
+
+
+def _columns(entry: SimulatedData) -> list[str]:
+    """A lone angle comes with its separation, which sets its error, until the noise is drawn."""
+    if entry.kind != "astrometry":
+        return ["rv"] if entry.kind == "rv" else ["pmra", "pmdec"]
+    return ["sep", "pa"] if entry.coordinates.endswith("pa") else entry.coordinates.split("_")
 
 
 def _epochs(entry: SimulatedData, generator: np.random.Generator) -> Array:
@@ -30,30 +32,46 @@ def _epochs(entry: SimulatedData, generator: np.random.Generator) -> Array:
     return np.sort(generator.uniform(span.start, span.end, span.count))
 
 
+def _body(name: str, entry: SimulatedData, companions: list[str]) -> str:
+    allowed = {"rv": ["primary", *companions], "astrometry": companions, "hgca": ["primary"]}
+    choices = allowed[entry.kind]
+    body = entry.body or (choices[0] if entry.kind == "rv" or len(choices) == 1 else None)
+    if body not in choices:
+        problem = f"`{body}` cannot be the body" if body else "say in `body` whose data these are"
+        listed = ", ".join(choices) or "no companion in `truth`"
+        raise InputError(f"simulation.data.{name}: {problem}. For {entry.kind} there is {listed}.")
+    if entry.relative_to != "observer" and (entry.kind != "rv" or body == "primary"):
+        raise InputError(f"simulation.data.{name}: `relative_to` is only for a companion's RVs.")
+    return body
+
+
 def blank_rows(
     name: str, entry: SimulatedData, companions: list[str], generator: np.random.Generator
 ) -> Observations:
     """The rows that `entry` asks for, with ones for their values and the absolute error."""
-    columns = _COLUMNS[entry.coordinates if entry.kind == "astrometry" else entry.kind]
-    cells: dict[str, object] = {"kind": entry.kind, "body": entry.body or "primary"}
+    cells: dict[str, object] = {"kind": entry.kind, "body": _body(name, entry, companions)}
     cells |= {"time": _epochs(entry, generator), "instrument": entry.instrument or name}
-    for column in columns:
+    for column in _columns(entry):
         cells |= {column: 1.0, f"{column}_err": entry.noise.absolute or 1.0}
     if entry.kind == "rv":
         cells["relative_to"] = entry.relative_to
-    elif entry.corr:
+    elif entry.kind == "hgca":
+        epochs = _MISSION_EPOCHS_MJD
+        cells |= {"instrument": MOTIONS, "time": epochs, "time_dec": epochs, "corr": entry.corr}
+    if entry.corr and entry.kind != "hgca":
+        if entry.kind == "rv" or "_" not in entry.coordinates:
+            raise InputError(f"simulation.data.{name}: `corr` needs two coordinates. Remove it.")
         cells["corr"] = entry.corr
-    if entry.kind == "hgca":
-        cells |= {
-            "instrument": MOTIONS,
-            "time": _MISSION_EPOCHS_MJD,
-            "time_dec": _MISSION_EPOCHS_MJD,
-        }
-    if entry.kind == "astrometry" and entry.body in (None, "primary"):
-        if entry.body or len(companions) != 1:
-            raise InputError(f"simulation.data.{name}: say in `body` which companion is imaged.")
-        cells["body"] = companions[0]
     return Observations.from_columns(**cells)
+
+
+def _add_indicators(
+    rows: Observations, true: SystemSettings, generator: np.random.Generator
+) -> None:
+    """Each activity indicator that the rows' instrument has is a standard normal deviate."""
+    for name in ("default", rows["instrument"][0]) if rows["kind"][0] == "rv" else ():
+        for indicator in true.instruments[name].activity if name in true.instruments else ():
+            rows.columns[INDICATOR_PREFIX + indicator] = generator.standard_normal(len(rows))
 
 
 def with_values(
@@ -68,25 +86,23 @@ def with_values(
 
 
 def _set_errors(
-    entry: SimulatedData, rows: slice, exact: Observations, offsets: dict[str, float]
+    name: str, entry: SimulatedData, cells: Mapping[str, Array], truth: Mapping[str, float]
 ) -> None:
-    cells = {name: column[rows] for name, column in exact.columns.items()}  # views, to write into
-    for name in _COLUMNS[entry.coordinates if entry.kind == "astrometry" else entry.kind]:
-        if name == "pa":
+    """Writes into `cells`, which hold the exact values. A zero point is no part of the signal."""
+    for column in _columns(entry):
+        if column == "pa":
             cells["pa_err"][:] = np.degrees(cells["sep_err"] / cells["sep"])
         elif entry.noise.fraction is not None:
-            owner = f"{cells['instrument'][0]}.offset" if name == "rv" else f"barycentre.{name}"
-            offset = offsets.get(owner, 0.0) * (entry.relative_to == "observer")
-            cells[f"{name}_err"][:] = entry.noise.fraction * np.abs(cells[name] - offset).mean()
-            if not cells[f"{name}_err"][0] > 0:
+            owner = f"{cells['instrument'][0]}.offset" if column == "rv" else f"barycentre.{column}"
+            signal = cells[column] - truth.get(owner, 0.0) * (entry.relative_to == "observer")
+            cells[f"{column}_err"][:] = entry.noise.fraction * np.abs(signal).mean()
+            if not np.abs(signal).mean() > 1e-9:
                 raise InputError(
-                    f"simulation: the true {name} is 0, so give its noise with a unit."
+                    f"simulation.data.{name}: the true {column} is 0, so a percentage of it is no "
+                    "noise. Give the noise with a unit."
                 )
-
-
-def _model(posterior: Posterior, truth: dict[str, float]) -> Residuals:
-    linear = np.array([truth.get(name, 0.0) for name in posterior.linear_names])
-    return residuals(posterior, np.empty(0), linear)
+    if entry.kind == "astrometry" and "sep" not in entry.coordinates and "sep" in cells:
+        cells["sep"][:] = cells["sep_err"][:] = np.nan
 
 
 def simulate(
@@ -94,16 +110,24 @@ def simulate(
 ) -> tuple[Observations, dict[str, float]]:
     """The measured rows followed by the simulated ones, and the true values by name."""
     generator = np.random.default_rng(simulation.seed)
-    companions = list(settings.companions)
-    parts = [
-        blank_rows(name, entry, companions, generator) for name, entry in simulation.data.items()
-    ]
+    true = true_settings(simulation.truth, settings)
+    parts = []
+    for name, entry in simulation.data.items():
+        parts.append(blank_rows(name, entry, list(true.companions), generator))
+        _add_indicators(parts[-1], true, generator)
     blank, start = Observations.join([measured, *parts]), len(measured)
-    found = _model(true_posterior(simulation.truth, settings, blank), simulation.truth)
+    posterior = true_posterior(true, blank)
+    truth = true_values(posterior, simulation.truth)
+    linear = true_linear(posterior, truth)
+    found = residuals(posterior, np.empty(0), linear)
     exact = with_values(blank, found, found.model, len(measured))
-    for entry, part in zip(simulation.data.values(), parts, strict=True):
-        _set_errors(entry, slice(start, start := start + len(part)), exact, simulation.truth)
-    posterior = true_posterior(simulation.truth, settings, exact)
-    found = _model(posterior, simulation.truth)
+    for (name, entry), part in zip(simulation.data.items(), parts, strict=True):
+        rows = slice(start, start := start + len(part))
+        _set_errors(name, entry, {key: cells[rows] for key, cells in exact.columns.items()}, truth)
+    found = residuals(true_posterior(true, exact), np.empty(0), linear)
     noisy = with_values(exact, found, found.draw(generator), len(measured))
-    return noisy, true_values(posterior, simulation.truth)
+    if (noisy["sep"] <= 0).any():
+        raise InputError(
+            "simulation: the noise made a separation negative. Lower it, or use `ra_dec`."
+        )
+    return noisy, truth

@@ -6,6 +6,8 @@ import numpy as np
 
 from exosoft_core.errors import InputError
 from exosoft_core.model import jacobi
+from exosoft_core.model.constants import DAYS_PER_YEAR
+from exosoft_core.model.elements import conjunction_phase
 from exosoft_core.model.layout import Layout
 from exosoft_core.model.priors.declaration import declare
 from exosoft_core.model.terms.astrometry import RelativeAstrometry
@@ -44,6 +46,12 @@ def _is_known(given: Parameter | None) -> bool:
     return given is not None and (given.fixed is not None or given.measured is not None)
 
 
+def _expected(given: Parameter | None) -> float:
+    """The value that the target fixes, starts from or has measured; else NaN."""
+    values = (given.fixed, given.start, *(given.measured or ())) if given else ()
+    return next((value for value in values if value is not None), np.nan)
+
+
 def _period_range(name: str, companion: Companion) -> tuple[float, float]:
     given = companion.period or Parameter()
     if given.fixed is not None:
@@ -52,9 +60,14 @@ def _period_range(name: str, companion: Companion) -> tuple[float, float]:
 
 
 class System:
-    """A primary, its companions from the inside out, and their measurements."""
+    """A primary, its companions from the inside out, and their measurements.
 
-    def __init__(self, settings: SystemSettings, observations: Observations):
+    With `all_inclined`, every orbit has an inclination and a true mass, whatever the data can tell.
+    """
+
+    def __init__(
+        self, settings: SystemSettings, observations: Observations, all_inclined: bool = False
+    ):
         if not len(observations):
             raise InputError("data: there are no measurements to fit.")
         self.settings, self.observations = settings, observations
@@ -76,11 +89,11 @@ class System:
         self.span_mjd = float(times.min()), float(times.max())
         self.reference_mjd = sum(self.span_mjd) / 2
         self.layout = Layout()
-        self._add_primary()
+        self._add_primary(all_inclined)
         self.orbits = [self._add_orbit(name) for name in self.companions]
         self.packed = [term.pack(self.layout, self.reference_mjd) for term in self.terms.values()]
 
-    def _add_primary(self) -> None:
+    def _add_primary(self, all_inclined: bool) -> None:
         settings, reach, layout = self.settings, self.reach, self.layout
         parallax = settings.parallax
         if parallax is None and reach.parallax is not None:
@@ -92,6 +105,8 @@ class System:
         # Two velocity curves give M sin^3 i, so a known mass is a measurement of the inclination.
         unseen = reach.double_lined - reach.on_sky
         self._inclined = unseen if _is_known(settings.primary.mass) else set()
+        if all_inclined:
+            self._inclined = set(self.companions)
         minimum = unseen and not self._inclined and not reach.on_sky
         self.primary_mass = "primary.minimum_mass" if minimum else "primary.mass"
         if self.companions:
@@ -126,8 +141,8 @@ class System:
         """Adds omega and the orbit's timing, of which a circle has only one."""
         timing = next((key for key in TIMINGS[1:] if getattr(given, key) is not None), "phase")
         time, omega = getattr(given, timing, None), given.omega
-        if time is not None and not _is_known(time) and time.range is None and time.prior is None:
-            timing, time = "phase", None
+        if time and not _is_known(time) and time.range is None and time.prior in (None, "uniform"):
+            timing, time = "phase", self._starting_phase(name, given, timing)
         pointless = self.layout.fixed.get(f"{name}.eccentricity") == 0 and omega is None
         if pointless and timing == "conjunction_time":
             omega = Parameter(fixed=270.0)
@@ -137,3 +152,19 @@ class System:
         else:
             self.layout.add(f"{name}.{timing}", timing, time)
         return timing
+
+    def _starting_phase(self, name: str, given: Companion, key: str) -> Parameter | None:
+        """A time's `start` as a phase, which takes the elements that lie between the two."""
+        if (start := getattr(given, key).start) is None:
+            return None
+        needed = ["period", *(("eccentricity", "omega") if key == "conjunction_time" else ())]
+        period, *shape = known = [_expected(getattr(given, one)) for one in needed]
+        if np.isnan(known).any():
+            self.layout.warnings.append(
+                f"{name}.{key}: the start is not used without one for {', '.join(needed)}."
+            )
+            return None
+        turns = (self.reference_mjd - start) / (period * DAYS_PER_YEAR)
+        if shape:
+            turns += float(conjunction_phase(*np.array(shape)))
+        return Parameter(start=turns % 1)

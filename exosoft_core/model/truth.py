@@ -7,96 +7,151 @@ import numpy as np
 
 from exosoft_core.errors import InputError
 from exosoft_core.model import elements
+from exosoft_core.model.angles import circular_mean, wrap
+from exosoft_core.model.arrays import Array
+from exosoft_core.model.constants import DAYS_PER_YEAR
 from exosoft_core.model.posterior import Posterior
-from exosoft_core.model.quantities import Quantities, phase_at_reference
-from exosoft_core.model.system import System
+from exosoft_core.model.problem import Problem
+from exosoft_core.model.quantities import Quantities
+from exosoft_core.model.system import TIMINGS, Orbit, System
 from exosoft_core.observations.table import Observations
+from exosoft_core.settings.loading import validate
 from exosoft_core.settings.parameters import split_name
-from exosoft_core.settings.schema import Companion, Instrument, SystemSettings
+from exosoft_core.settings.schema import RESERVED_NAMES, Companion, Instrument, SystemSettings
 
-_TIMES = {"periastron_time", "conjunction_time"}
+_TIMES = TIMINGS[1:]
+_MAY_GO_UNSEEN = ("parallax", "primary.mass", "ascending_node", "flux_ratio")
 
 
-def _only_fixed(section: Mapping[str, Any]) -> dict[str, Any]:
-    return {
-        key: value
-        for key, value in section.items()
-        if isinstance(value, dict) and value.get("fixed") is not None
+def _fixed(section: Any) -> dict[str, Any]:
+    """The values that a section of the target fixes."""
+    values = {key: getattr(given, "fixed", None) for key, given in section or ()}
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def _as_the_target_fixes(settings: SystemSettings, mentioned: set[str]) -> dict[str, Any]:
+    companions = {name: _fixed(one) for name, one in settings.companions.items()}
+    instruments = {
+        name: _fixed(one) | {"activity": {key: c.fixed or 0.0 for key, c in one.activity.items()}}
+        for name, one in settings.instruments.items()
+    }
+    instruments["default"] = {"offset": 0.0, "jitter": 0.0} | instruments.get("default", {})
+    return _fixed(settings) | {
+        "primary": _fixed(settings.primary),
+        "companions": {
+            name: fixed
+            for name, fixed in companions.items()
+            if name in mentioned or {"mass", "period"} <= fixed.keys()
+        },
+        "instruments": instruments,
+        "trend": _fixed(settings.trend),
     }
 
 
-def _true_settings(truth: Mapping[str, float], settings: SystemSettings) -> dict[str, Any]:
-    """The settings with each truth fixed. What `truth` leaves out is as the target fixes it, or off."""
-    given = settings.model_dump()
-    true = _only_fixed(given) | {"primary": _only_fixed(given["primary"])}
-    for group in ("companions", "instruments"):
-        true[group] = {name: _only_fixed(part) for name, part in given[group].items()}
-    true["instruments"].setdefault("default", {}).setdefault("jitter", {"fixed": 0.0})
-    for name, value in truth.items():
-        owner, key = split_name(name)
-        fixed, key = {"fixed": value}, "mass" if key == "minimum_mass" else key
-        if name == "parallax":
-            true[name] = fixed
-        elif name == "primary.mass":
-            true["primary"]["mass"] = fixed
-        elif owner == "trend" and key in ("slope", "curvature"):
-            true.setdefault("trend", {"epoch": settings.trend and settings.trend.epoch})[key] = (
-                fixed
-            )
-        elif key in Companion.model_fields and owner:
-            companion = true["companions"].setdefault(owner, {})
-            for other in _TIMES - {key} if key in _TIMES else ():
-                companion.pop(other, None)
-            companion[key] = fixed
-        elif key in Instrument.model_fields and key != "activity" and owner:
-            true["instruments"].setdefault(owner, {})[key] = fixed
-        elif owner != "barycentre":
-            raise InputError(
-                f"simulation.truth: {name} cannot be set; give the elements behind it."
-            )
-    if settings.trend is not None and (fixed_terms := _only_fixed(given["trend"])):
-        true["trend"] = {"epoch": settings.trend.epoch} | fixed_terms | true.get("trend", {})
-    return true
-
-
-def _project_masses(system: System, true: dict[str, Any]) -> None:
-    """Where the model holds an orbit edge-on, its mass has to be the minimum mass."""
-    inner = np.array(system.layout.fixed[system.primary_mass])
-    for orbit in system.orbits:
-        companion = true["companions"][orbit.name]
-        mass, period, e = (
-            np.array(system.layout.fixed[orbit[key]]) for key in ("mass", "period", "eccentricity")
+def _set_truth(true: dict[str, Any], name: str, value: float) -> None:
+    owner, key = split_name(name)
+    if name == "parallax":
+        true[name] = value
+    elif name == "primary.mass":
+        true["primary"]["mass"] = value
+    elif name in ("trend.slope", "trend.curvature"):
+        true["trend"][key] = value
+    elif key == "activity" and "." in owner:
+        instrument, _, indicator = owner.rpartition(".")
+        true["instruments"].setdefault(instrument, {}).setdefault(key, {})[indicator] = value
+    elif owner and key in Instrument.model_fields and key != "activity":
+        true["instruments"].setdefault(owner, {})[key] = value
+    elif owner not in ("", *RESERVED_NAMES) and key in (*Companion.model_fields, "minimum_mass"):
+        companion = true["companions"].setdefault(owner, {})
+        for time in _TIMES if key in _TIMES else ():
+            companion.pop(time, None)
+        companion[key.removeprefix("minimum_")] = value
+    elif name not in ("barycentre.pmra", "barycentre.pmdec"):
+        raise InputError(
+            f"simulation.truth: {name} cannot be set. Give the parameters from which it follows, "
+            "each by its full name, as `b.mass`."
         )
-        if orbit.mass.endswith(".minimum_mass"):
-            sine = np.sin(np.radians(companion["inclination"]["fixed"]))
-            amplitude = elements.relative_amplitude(inner + mass, period, e) * mass / (inner + mass)
-            mass = elements.mass_from_amplitude(amplitude * sine, inner, period, e)
-            companion["mass"] = {"fixed": float(mass)}
-        inner = inner + mass
 
 
-def true_posterior(
-    truth: Mapping[str, float], settings: SystemSettings, rows: Observations
-) -> Posterior:
-    """A posterior of these rows in which every parameter is fixed at its true value."""
-    true = _true_settings(truth, settings)
-    on_sky = System(SystemSettings.model_validate(true), rows).reach.on_sky
-    for name in true["companions"].keys() - on_sky:
-        true["companions"][name].setdefault("inclination", {"fixed": 90.0})
-    system = System(SystemSettings.model_validate(true), rows)
+def true_settings(truth: Mapping[str, float], settings: SystemSettings) -> SystemSettings:
+    """Settings that fix each truth. What `truth` leaves out is as the target fixes it, or off."""
+    owners = {split_name(name)[0] for name in truth}
+    for owner in owners:
+        for pair in (_TIMES, ("mass", "minimum_mass"), ("inclination", "minimum_mass")):
+            if all(f"{owner}.{key}" in truth for key in pair):
+                raise InputError(
+                    f"simulation.truth: {owner}.{pair[1]} cannot be given with {owner}.{pair[0]}."
+                )
+    true = _as_the_target_fixes(settings, owners)
+    for name, value in truth.items():
+        _set_truth(true, name, value)
+    if trend := true.pop("trend"):
+        true["trend"] = trend | {"epoch": settings.trend and settings.trend.epoch}
+    return validate(SystemSettings, true, "simulation.truth")
+
+
+def true_posterior(true: SystemSettings, rows: Observations) -> Posterior:
+    """A posterior of these rows with no free parameter. An orbit seen in RVs may be edge-on."""
+    system = System(true, rows, all_inclined=True)
+    edge_on = validate(Companion, {"inclination": 90.0}, "").inclination
+    companions = {
+        name: one.model_copy(update={"inclination": one.inclination or edge_on})
+        for name, one in true.companions.items()
+        if name not in system.reach.on_sky
+    }
+    true = true.model_copy(update={"companions": true.companions | companions})
+    system = System(true, rows, all_inclined=True)
     if missing := [name.replace(".phase", ".periastron_time") for name in system.layout.free]:
         raise InputError(f"simulation.truth: give a value for {', '.join(missing)}.")
-    for name in true["instruments"].keys() - {"default", *rows["instrument"].tolist()}:
-        raise InputError(f"simulation.truth: no data come from an instrument called `{name}`.")
-    _project_masses(system, true)
-    return Posterior(System(SystemSettings.model_validate(true), rows))
+    return Posterior(system)
+
+
+def true_linear(posterior: Posterior, truth: Mapping[str, float]) -> Array:
+    return np.array([truth.get(name, 0.0) for name in posterior.linear_names])
 
 
 def true_values(posterior: Posterior, truth: Mapping[str, float]) -> dict[str, float]:
-    """Every quantity of the true system, with each orbit's phase."""
-    point, system = np.empty((1, 0)), posterior.system
-    linear = np.array([[truth.get(name, 0.0) for name in posterior.linear_names]])
-    values = Quantities(posterior, point)(point, linear)
-    for orbit in system.orbits:
-        values[orbit["phase"]] = phase_at_reference(system, orbit, posterior.values(point)) % 1
+    """Every quantity of the true system. A truth that nothing uses is refused."""
+    point = np.empty((1, 0))
+    values = Quantities(posterior, point)(point, true_linear(posterior, truth)[None])
+    for name in truth.keys() - values.keys():
+        owner, key = split_name(name)
+        if key not in _MAY_GO_UNSEEN and owner.partition(".")[0] != "default":
+            raise InputError(f"simulation.truth: {name} acts on none of the data. Check its name.")
     return {name: float(value[0]) for name, value in values.items()}
+
+
+def _report_orbit(
+    true: dict[str, float], system: System, orbit: Orbit, draws: Mapping[str, Array]
+) -> None:
+    layout, node, omega = system.layout, orbit["ascending_node"], orbit["omega"]
+    days, periastron = true[orbit["period"]] * DAYS_PER_YEAR, orbit["periastron_time"]
+    if orbit.twinned and np.cos(np.radians(true[node] - circular_mean(draws[node]))) < 0:
+        true[node], true[omega] = (true[node] + 180) % 360, true[omega] + 180
+    turns = elements.conjunction_phase(np.array(true[orbit["eccentricity"]]), np.array(true[omega]))
+    true[orbit["conjunction_time"]] = true[periastron] + float(turns) * days
+    if layout.fixed.get(orbit["eccentricity"]) == 0:  # a circle's periastron is a convention
+        moved = 0.0
+        if orbit["phase"] in layout.implied:
+            moved = (system.reference_mjd - true[periastron]) / days
+        elif omega in layout.fixed:
+            moved = (layout.fixed[omega] - true[omega]) / 360
+        true[omega], true[periastron] = true[omega] + 360 * moved, true[periastron] + moved * days
+    true[omega], true[orbit["omega_primary"]] = true[omega] % 360, (true[omega] + 180) % 360
+    true[orbit["phase"]] = (system.reference_mjd - true[periastron]) / days % 1
+    for name in {orbit[key] for key in _TIMES} & draws.keys():
+        true[name] = float(wrap(np.array(true[name]), days, float(np.median(draws[name]))))
+    if layout.fixed.get(orbit.mass) == 0:  # so the fit counts it with the primary
+        true["primary.mass"] += true[f"{orbit.name}.mass"]
+
+
+def reported_truth(problem: Problem, draws: Mapping[str, Array]) -> dict[str, float]:
+    """A simulation's true values in the terms of these draws: the same twin and passages.
+
+    Each orbit's `phase` is among them, so they hold a point of the posterior if the model is right.
+    """
+    true = dict(problem.truth)
+    for orbit in problem.system.orbits:
+        if orbit["period"] in true:
+            _report_orbit(true, problem.system, orbit, draws)
+    return true

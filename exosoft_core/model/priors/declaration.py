@@ -108,9 +108,12 @@ def declare(name: str, key: str, given: Parameter, warn: Callable[[str], None]) 
     kind, measured, start = KINDS[key], given.measured, given.start
     shape = given.prior or kind.shape or "uniform"
     low, high = default = _default_range(key, measured)
-    if given.range is not None:
-        low = given.range[0] if isfinite(given.range[0]) else low
-        high = given.range[1] if isfinite(given.range[1]) else high
+    bounds = given.range
+    if bounds and measured and bounds[1] - bounds[0] == kind.turn:
+        bounds = None  # a whole turn has no ends at which to cut the Gaussian
+    if bounds is not None:
+        low = bounds[0] if isfinite(bounds[0]) else low
+        high = bounds[1] if isfinite(bounds[1]) else high
     if not (isfinite(low) and isfinite(high) and low < high):
         raise InputError(f"{name}: this prior needs bounds. Give a finite `range`, or `measured`.")
     if low == 0 and _diverges_at_zero(shape, given.constants):
@@ -134,5 +137,5 @@ def declare(name: str, key: str, given: Parameter, warn: Callable[[str], None]) 
             f"{low:g} to {high:g}. Check the units of both."
         )
     return Declaration(
-        name, key, shape, low, high, given.constants, measured, start, given.range is not None
+        name, key, shape, low, high, given.constants, measured, start, bounds is not None
     )

@@ -45,8 +45,8 @@ class JointPrior:
                 in_cell = room[1:]
         if not room[0] > 1e-12:
             raise InputError(
-                f"the priors leave no room for {' < '.join(self._periods)}. Companions whose period "
-                "ranges overlap are taken to be listed from the inside out: reorder them."
+                f"the priors leave no room for {' < '.join(self._periods)}. Companions whose "
+                "period ranges overlap are taken to be listed from the inside out: reorder them."
             )
         self.log_ordered_share = float(np.log(room[0]))
 

@@ -40,7 +40,7 @@ class Prior:
     def _integral(self) -> tuple[Array, Array, float]:
         """A fine grid, the probability below each of its values, and the shape's log area."""
         parts = [
-            [self.low, self.high],
+            np.array([self.low, self.high]),
             spread(self.low, self.high, np.linspace(-REACH, REACH, CELLS + 1)),
         ]
         if self.declaration.measured is not None:

@@ -12,6 +12,7 @@ import numpy as np
 from exosoft_core.model.arrays import Array
 
 CMF_INDEX = -0.39
+_PEAK, _WIDTH = 0.079, 0.69
 
 
 @dataclass(frozen=True)
@@ -29,15 +30,17 @@ def sine(x: Array) -> Array:
 
 
 def _low_mass_function(x: Array, peak: float, width: float) -> Array:
-    return 0.158 / x * np.exp(-0.5 * (np.log10(x / peak) / width) ** 2)
+    """Other constants keep the published height at one solar mass, where the power law joins."""
+    rescaled = (np.log10(peak) / width) ** 2 - (np.log10(_PEAK) / _WIDTH) ** 2
+    return 0.158 / x * np.exp((rescaled - (np.log10(x / peak) / width) ** 2) / 2)
 
 
-def imf(x: Array, peak: float = 0.079, width: float = 0.69, index: float = -2.3) -> Array:
+def imf(x: Array, peak: float = _PEAK, width: float = _WIDTH, index: float = -2.3) -> Array:
     """Chabrier (2003), Table 1."""
     return np.where(x < 1, _low_mass_function(x, peak, width), 0.0443 * x**index)
 
 
-def pdmf(x: Array, peak: float = 0.079, width: float = 0.69) -> Array:
+def pdmf(x: Array, peak: float = _PEAK, width: float = _WIDTH) -> Array:
     """Chabrier (2003), Table 1."""
     pieces = [_low_mass_function(x, peak, width), 0.044 * x**-5.37, 0.015 * x**-4.53]
     return np.select([x < 1, x < 3.47, x < 18.2], pieces, 0.00025 * x**-3.11)

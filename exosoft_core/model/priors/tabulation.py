@@ -91,6 +91,12 @@ def _check_resolution(
 ) -> None:
     wanted = _checked(density, between, where) * np.diff(nodes)
     found = np.exp(table.log_density(between)) * np.diff(nodes)
+    outermost = round(len(between) / (2 * REACH))  # one unit of the logit
+    if wanted[:outermost].sum() + wanted[-outermost:].sum() > 1e-3 * wanted.sum():
+        raise InputError(
+            f"{where}: the shape rises so steeply at an end of {table.low:g} to {table.high:g} "
+            "that it cannot be normalised. Give a `range` that stops short of that end."
+        )
     if not found.any() or np.abs(found / found.sum() - wanted / wanted.sum()).sum() > 0.02:
         raise InputError(
             f"{where}: the shape has features too fine for a range of {table.low:g} to "
