@@ -42,7 +42,7 @@ class LoadedTarget:
 
     @cached_property
     def tuned_widths(self) -> Array:
-        """Gaussian steps that Metropolis accepts 25 to 35 % of the time, one parameter at a time."""
+        """Gaussian steps, in one parameter at a time, of which Metropolis accepts 25 to 35 %."""
         generator = np.random.default_rng([self.seed, 1])
         tuned = tune(self.posterior, self._annealed, generator)
         points = tuned.chart.to_points(tuned.positions)

@@ -1,0 +1,34 @@
+"""Nested sampling of a target, which also gives its evidence. Run it in the working folder:
+
+python path/to/with_dynesty.py config/targets/gj504.yaml
+"""
+
+import sys
+
+import dynesty
+import numpy as np
+
+import exosoft_core as xs
+
+
+def sample(target, live_points=500, seed=1):
+    """Equally weighted draws of `target.posterior.names`, ln evidence, and its error."""
+    posterior, generator = target.posterior, np.random.default_rng(seed)
+    sampler = dynesty.NestedSampler(
+        posterior.log_likelihood,
+        posterior.prior_transform,
+        len(posterior.names),
+        nlive=live_points,
+        rstate=generator,
+    )
+    sampler.run_nested(print_progress=False)
+    results = sampler.results
+    return results.samples_equal(generator), results.logz[-1], results.logzerr[-1]
+
+
+if __name__ == "__main__":
+    target = xs.load_target(sys.argv[1])
+    draws, ln_evidence, error = sample(target)
+    for name, column in zip(target.posterior.names, draws.T, strict=True):
+        print(f"{name} = {np.median(column):.8g} +- {column.std():.3g}")
+    print(f"ln_evidence = {ln_evidence:.2f} +- {error:.2f}")
