@@ -1,0 +1,81 @@
+"""Where the shotgun's draws of the prior came closest to the data."""
+
+from functools import partial
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import BoundaryNorm, ListedColormap, to_hex
+
+from exosoft_core.figures import marks, style
+from exosoft_core.figures.plot import Grid, Panel, Plot
+from exosoft_core.figures.scales import Scale
+from exosoft_core.figures.subject import Subject
+from exosoft_core.figures.ticks import number_text
+from exosoft_core.figures.wording import wording_of
+from exosoft_core.model.arrays import Array
+
+# The first three hold 68, 95 and 99.7 % of a Gaussian in two parameters.
+_LADDER = np.concatenate([[2.3, 6.2, 11.8, 30], 10.0 ** np.arange(2, 300)])
+_COLOURS = [to_hex(colormaps["viridis"](level)) for level in np.linspace(1, 0, 7)]
+_BEST = {
+    "color": style.VERMILION,
+    "marker": "+",
+    "markersize": 7,
+    "linestyle": "none",
+    "label": "_best",
+}
+
+
+def _axis(subject: Subject, name: str, bins: int) -> tuple[Scale, Array]:
+    values = subject.stored.posterior.prior[name].quantile(np.linspace(0, 1, bins + 1))
+    wording = wording_of(subject.stored, name)
+    edges = wording.convert(values)
+    logarithmic = edges[0] > 0 and edges[-1] - edges[bins // 2] > 3 * (edges[bins // 2] - edges[0])
+    return Scale(wording, (edges[0], edges[-1]), bool(logarithmic)), edges
+
+
+def _paint(subject: Subject, names: list[str], heights: Array, levels: Array, axes: Axes) -> None:
+    (across, x), (up, y) = (_axis(subject, name, len(heights)) for name in names)
+    axes.pcolormesh(
+        x,
+        y,
+        np.ma.masked_invalid(heights.T),
+        cmap=ListedColormap(_COLOURS),
+        norm=BoundaryNorm(levels, len(_COLOURS), extend="both"),
+        rasterized=True,
+        label="_map",
+    )
+    axes.plot(
+        across.place(subject.stored.best[names[0]]),
+        up.place(subject.stored.best[names[1]]),
+        **_BEST,
+    )
+    for scale, line in ((across, axes.axvline), (up, axes.axhline)):
+        for value in subject.true_values(scale.wording.name):
+            line(float(scale.place(value)), **style.TRUTH)
+    across.apply(axes, "x")
+    up.apply(axes, "y", 5)
+
+
+def chi2_map(subject: Subject) -> Plot | None:
+    maps = subject.stored.chi2_maps
+    if not maps or subject.stored.posterior.prior_only:
+        return None
+    least = min(one.min() for one in maps.values())
+    levels = _LADDER[min(least, 1e200) < _LADDER][: len(_COLOURS) - 1]
+    texts = [f"< {number_text(level)}" for level in levels] + ["More"]
+    texts[0] = f"Δχ² {texts[0]}"
+    keys = [marks.patch_key(text, colour) for text, colour in zip(texts, _COLOURS, strict=True)]
+    panels = [
+        Panel(partial(_paint, subject, pair.split("\n"), one, levels)) for pair, one in maps.items()
+    ]
+    caption = (
+        "The least Δχ², meaning \N{MINUS SIGN}2 ln (L / L_max), among the shotgun's draws in each "
+        "bin. The bins have equal prior probability, and a white one had no draw. Only the first "
+        "draws are mapped, so a narrow valley may look shallower than it is."
+    )
+    grid = Grid(min(len(panels), 2), min(len(panels), 3), aspect=0.9)
+    return Plot(
+        subject, "chi2_map", caption, grid, panels, [*keys, marks.line_key("Best fit", **_BEST)]
+    )

@@ -1,0 +1,142 @@
+"""Where the companions will be on the dates of `predict`, and when to observe them."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
+
+from exosoft_core.figures import marks, style, timeline
+from exosoft_core.figures.marginals import SHADES, shade_keys
+from exosoft_core.figures.plot import Panel, Plot, in_pairs
+from exosoft_core.figures.sky import Ellipse, draw_primary, label_sky, view_of
+from exosoft_core.figures.subject import Subject
+from exosoft_core.figures.wording import years
+from exosoft_core.model.arrays import Array
+from exosoft_core.results.percentiles import some_rows
+from exosoft_core.results.predictions import offsets_mas
+from exosoft_core.results.units import date_text
+
+if TYPE_CHECKING:
+    from exosoft_core.results.information import Gain
+
+_DRAWS, _NEIGHBOURS, _MOST_CLOSE_UPS, _MOST_KEYS = 4000, 40, 7, 6
+
+
+def _scatter(
+    axes: Axes, cloud: Array, colour: str, label: str, size: float, alpha: float = 1
+) -> None:
+    options = {"markersize": size, "markeredgewidth": 0, "alpha": alpha, "rasterized": True}
+    axes.plot(cloud.imag, cloud.real, ".", color=colour, label=label, zorder=4, **options)
+
+
+def _densest_first(cloud: Array) -> Array:
+    """By the distance to their neighbours, which follows a thin or curved cloud as bins do not."""
+    from scipy.spatial import KDTree
+
+    points = np.column_stack([cloud.real, cloud.imag])
+    white = np.linalg.svd(points - points.mean(axis=0), full_matrices=False)[0]
+    return cloud[np.argsort(KDTree(white).query(white, [min(_NEIGHBOURS, len(cloud))])[0][:, 0])]
+
+
+def _core(cloud: Array) -> Array:
+    """Two corners of the box that holds all but the far tails."""
+    return np.quantile(cloud.real, [0.005, 0.995]) + 1j * np.quantile(cloud.imag, [0.005, 0.995])
+
+
+def _paint_all(subject: Subject, clouds: dict[int, Array], colours: list[str], axes: Axes) -> None:
+    draw_primary(axes)
+    extent = []
+    for index, dated in clouds.items():
+        best = Ellipse(subject, index).curves[0]
+        axes.plot(best.imag, best.real, **style.BEST | {"linewidth": 0.5})
+        for cloud, colour in zip(dated, colours, strict=True):
+            middle = cloud[np.abs(cloud - cloud.mean()).argmin()]
+            _scatter(axes, cloud[:1000], colour, "_cloud", 2.5, 0.35)
+            axes.plot(middle.imag, middle.real, "o", color=colour, markersize=3, zorder=5)
+        extent += [best, *map(_core, dated)]
+    label_sky(axes, *view_of(*extent))
+
+
+def _paint_close(cloud: Array, title: str, axes: Axes) -> None:
+    ordered = _densest_first(cloud)
+    _scatter(axes, ordered[int(0.95 * len(cloud)) :], style.GREY, "_tail", 1.5)
+    for label, (share, colour) in SHADES.items():
+        _scatter(axes, ordered[: int(share * len(cloud))], colour, f"_{label}", 4)
+    draw_primary(axes)
+    label_sky(axes, *view_of(_core(cloud)))
+    marks.name_panel(axes, title)
+
+
+def prediction(subject: Subject) -> Plot | None:
+    dates, orbits, rows = (
+        subject.predict.dates,
+        subject.system.orbits,
+        some_rows(subject.stored, _DRAWS),
+    )
+    clouds = {}
+    for index, orbit in enumerate(orbits):
+        if orbit.on_sky and dates:
+            east, north = offsets_mas(subject.stored, orbit.name, np.array(dates), rows)
+            clouds[index] = (north + 1j * east).T
+    if not clouds:
+        return None
+    pattern = "%Y-%m-%d" if len(set(map(date_text, dates))) == len(dates) else "%Y-%m-%d %H:%M"
+    texts = [date_text(date, pattern) for date in dates]
+    if len(dates) <= _MOST_KEYS:
+        colours, keyed = list(style.COLOURS[: len(dates)]), np.arange(len(dates))
+    else:
+        shades = 0.9 * (np.array(dates) - min(dates)) / (np.ptp(dates) or 1)
+        colours = [to_hex(colour) for colour in colormaps["viridis"](shades)]
+        keyed = np.argsort(dates)[np.linspace(0, len(dates) - 1, _MOST_KEYS).astype(int)]
+    keys = [
+        marks.line_key(texts[i], **marks.marker_style(style.Look(colours[i], "o"))) for i in keyed
+    ]
+    keys.append(marks.line_key("Best fit", **style.BEST))
+    panels = [Panel(partial(_paint_all, subject, clouds, colours))]
+    caption = (
+        "Predicted positions about the primary (star), from draws of the fit, coloured by date."
+    )
+    if len(dates) * len(clouds) <= _MOST_CLOSE_UPS:
+        panels += [
+            Panel(partial(_paint_close, cloud, f"{orbits[index].name} on {text}"))
+            for index, dated in clouds.items()
+            for cloud, text in zip(dated, texts, strict=True)
+        ]
+        keys += shade_keys()
+        caption += " Each close-up shades the densest 68 and 95 % of one date's draws."
+    grid = in_pairs(len(panels), aspect=1.0, above=0.16)
+    return Plot(subject, "prediction", caption, grid, panels, keys)
+
+
+def _paint_gain(gain: "Gain", axes: Axes) -> None:
+    peak = gain.bits.argmax()
+    axes.plot(years(gain.mjd), gain.bits, color=style.BLUE, label="_gain")
+    axes.plot(
+        years(gain.mjd[peak]),
+        gain.bits[peak],
+        **style.PREDICTED | {"markersize": 9, "clip_on": False},
+    )
+    if gain.bits[peak] > 0:
+        axes.text(
+            0.02, 0.96, f"Most on {date_text(gain.mjd[peak])}", transform=axes.transAxes, va="top"
+        )
+    marks.label_y(axes, "Expected gain (bits)", (0, 1.22 * max(gain.bits[peak], 0.1)))
+    timeline.label_time(axes, (gain.mjd[0], gain.mjd[-1]))
+    marks.name_panel(axes, gain.label[0].upper() + gain.label[1:])
+
+
+def when_to_observe(subject: Subject) -> Plot | None:
+    if subject.predict.span is None:
+        return None
+    from exosoft_core.results.information import information_gains  # which brings SciPy
+
+    gains = information_gains(subject.stored, subject.predict)
+    caption = (
+        "What one more measurement on each date is expected to tell about the orbit. One bit "
+        "halves the range of what is plausible. The star may not be observable on that date."
+    )
+    panels = [Panel(partial(_paint_gain, gain)) for gain in gains]
+    return Plot(subject, "when_to_observe", caption, in_pairs(len(panels), above=0.16), panels)

@@ -1,0 +1,97 @@
+"""The Hipparcos and Gaia proper motions against the fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from exosoft_core.figures import marks, style, timeline
+from exosoft_core.figures.plot import Panel, Plot, in_pairs
+from exosoft_core.figures.subject import Subject
+from exosoft_core.figures.wording import years
+from exosoft_core.model.arrays import Array
+from exosoft_core.model.constants import DAYS_PER_YEAR
+from exosoft_core.model.terms.hgca import SPANS_YR
+
+_NAMES = ("Hipparcos", "Hipparcos to Gaia", "Gaia")
+_STEP_DAYS = 0.05
+
+
+def _photocentre_motion(subject: Subject, mjd: Array, span_mjd: timeline.Span) -> Array:
+    """In mas/yr about the barycentre: [east or north, point, epoch]. Fast orbits average out."""
+    resolved = timeline.cycles(subject, span_mjd) <= timeline.MOST_CYCLES
+    lights = {name: subject.values[f"{name}.flux_ratio"] for name in subject.system.companions}
+    lights = {"primary": np.ones(len(subject.points))} | lights
+    total = np.zeros((2, len(subject.points), len(mjd)))
+    for body, light in lights.items():
+        for sign in (-1, 1) if light.any() else ():
+            found = subject.motion(mjd + sign * _STEP_DAYS / 2, body, False)
+            place = np.array([found.east_mas, found.north_mas])[:, :, resolved].sum(axis=2)
+            total += sign * place * (light / sum(lights.values()))[:, None]
+    return total * DAYS_PER_YEAR / _STEP_DAYS
+
+
+@dataclass(frozen=True)
+class _Component:
+    subject: Subject
+    column: str
+    label: str
+    epochs_mjd: Array
+    span_mjd: timeline.Span
+    mjd: Array
+    curves: Array
+
+    def _own(self, values: Array) -> Array:
+        return values[self.subject.residuals.column == self.column]
+
+    def _draw_points(self, axes: Axes, values: Array) -> None:
+        """Horizontal bars cover the time that each value averages."""
+        epochs, errors = years(self.epochs_mjd), self._own(self.subject.residuals.error)
+        halves = SPANS_YR["hipparcos"] / 2, (epochs[2] - epochs[0]) / 2, SPANS_YR["gaia"] / 2
+        for index, (x, y, half, error) in enumerate(
+            zip(epochs, values, halves, errors, strict=True)
+        ):
+            look = style.look(index)
+            bars = [x - half, x + half, np.nan, x, x], [y, y, np.nan, y - error, y + error]
+            axes.plot(*bars, color=look.colour, linewidth=0.7, zorder=4, label="_errors")
+            axes.plot(x, y, **marks.marker_style(look, size=4))
+        timeline.label_time(axes, self.span_mjd)
+
+    def paint(self, axes: Axes) -> None:
+        found = self.subject.residuals
+        measured, error = self._own(found.measured), self._own(found.error)
+        curves = self.curves + self.subject.values[f"barycentre.{self.column}"][:, None]
+        marks.draw_curves(axes, self.subject, years(self.mjd), curves)
+        axes.plot(years(self.epochs_mjd), self._own(found.model), **style.PREDICTED)
+        self._draw_points(axes, measured)
+        limits = marks.padded(marks.spread_of(curves), measured - error, measured + error)
+        marks.label_y(axes, f"{self.label} (mas/yr)", limits)
+
+    def paint_residuals(self, axes: Axes) -> None:
+        residual = self._own(self.subject.residuals.residual)
+        self._draw_points(axes, residual)
+        marks.finish_strip(axes, np.abs(residual) + self._own(self.subject.residuals.error))
+
+
+def proper_motion(subject: Subject) -> Plot | None:
+    if "hgca" not in subject.system.terms:
+        return None
+    rows = subject.system.terms["hgca"].rows
+    span = rows["time"][0] - 3 * DAYS_PER_YEAR, rows["time"][2] + 3 * DAYS_PER_YEAR
+    mjd = timeline.resolving_epochs(subject, span)
+    east, north = _photocentre_motion(subject, mjd, span)
+    both = (
+        _Component(subject, "pmra", r"$\mu_{\alpha*}$", rows["time"], span, mjd, east),
+        _Component(subject, "pmdec", r"$\mu_\delta$", rows["time_dec"], span, mjd, north),
+    )
+    caption = (
+        "Proper motion of the photocentre in right ascension and declination, with the residuals "
+        "from the best fit (O\N{MINUS SIGN}C). Curves are instantaneous. A measurement is a mean "
+        "over its horizontal bar, so compare it with the predicted dot, which is the same mean."
+    )
+    keys = [
+        marks.line_key(name, **marks.marker_style(style.look(i))) for i, name in enumerate(_NAMES)
+    ]
+    keys += [marks.line_key("Predicted", **style.PREDICTED), *marks.curve_keys(subject)]
+    panels = [Panel(one.paint, one.paint_residuals) for one in both]
+    return Plot(subject, "proper_motion", caption, in_pairs(2, left=0.62), panels, keys)

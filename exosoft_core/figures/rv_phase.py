@@ -1,0 +1,150 @@
+"""Radial velocities folded on each companion's period, with all else removed."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MultipleLocator
+
+from exosoft_core.figures import marks, timeline
+from exosoft_core.figures.plot import Panel, Plot, in_pairs
+from exosoft_core.figures.rv import paint_rv_residuals
+from exosoft_core.figures.subject import ONLY_BEST, Subject
+from exosoft_core.figures.velocities import (
+    Velocities,
+    sharing_panels,
+    velocities_of,
+    velocity_keys,
+    velocity_unit,
+)
+from exosoft_core.model import jacobi
+from exosoft_core.model.angles import wrap
+from exosoft_core.model.arrays import Array
+from exosoft_core.results.detection import undetected
+
+_BINS, _FEWEST_TO_BIN = 16, 150
+_MEANS = {
+    "linestyle": "none",
+    "marker": "o",
+    "markersize": 3.6,
+    "markerfacecolor": "white",
+    "markeredgewidth": 0.9,
+    "color": "black",
+    "zorder": 8,
+    "label": "_means",
+}
+
+
+@dataclass(frozen=True)
+class _Folded:
+    subject: Subject
+    series: list[Velocities]
+    index: int
+    title: str
+
+    @cached_property
+    def _cycle(self) -> tuple[float, float, float]:
+        """The periastron nearest the middle of the RVs, the period, and the middle phase shown."""
+        periastron, period = timeline.best_timing(self.subject, self.index)
+        mjd = np.concatenate([one.points.mjd for one in self.series])
+        turns = (mjd.min() + np.ptp(mjd) / 2 - periastron) / period
+        # RVs of part of an orbit stay in one piece.
+        middle = turns - np.rint(turns) if np.ptp(mjd) < period else 0.0
+        return periastron + np.rint(turns) * period, period, middle
+
+    def phase(self, mjd: Array) -> Array:
+        periastron, period, middle = self._cycle
+        return wrap((mjd - periastron) / period, 1.0, middle)
+
+    def _label_phase(self, axes: Axes) -> None:
+        axes.set_xlim(self._cycle[2] - 0.5, self._cycle[2] + 0.5)
+        axes.xaxis.set_major_locator(MultipleLocator(0.2))
+        axes.set_xlabel("Phase from periastron")
+
+    def _own_part(self, one: Velocities, mjd: Array, rows: slice = slice(None)) -> Array:
+        return one.parts(mjd, rows)[:, self.index]
+
+    def _draw_curves(self, axes: Axes, one: Velocities, size: float) -> Array:
+        """Draws the cycle about the middle of the data, where the orbits are best known."""
+        subject, points = self.subject, one.points
+        orbit, (periastron, period, middle) = subject.system.orbits[self.index], self._cycle
+        even = timeline.even_phases(subject.values[orbit["eccentricity"]][0], 101)
+        phases = np.union1d(wrap(even, 1.0, middle), middle + np.linspace(-0.5, 0.5, 61))
+        curves = self._own_part(one, periastron + period * phases)
+        if one.has_offset:  # which trades against a long orbit, so each draw has its own
+            few = points.select(np.arange(0, len(points.mjd), len(points.mjd) // 200 + 1))
+            level = np.average(self._own_part(one, few.mjd), axis=1, weights=few.error**-2)
+            curves += (level[0] - level)[:, None]
+        # A draw with a rival period does not fold on this one.
+        periods = subject.values[orbit["period"]]
+        in_step = np.abs(periods[0] / periods - 1) * np.ptp(points.mjd) / period < 0.5
+        marks.draw_curves(axes, subject, phases, curves / size, in_step)
+        return curves[0] / size
+
+    def paint(self, axes: Axes) -> None:
+        folded = [
+            one.points.residual + self._own_part(one, one.points.mjd, ONLY_BEST)[0]
+            for one in self.series
+        ]
+        unit, size = velocity_unit(*folded)
+        extent = []
+        for one, velocity in zip(self.series, folded, strict=True):
+            points, x, y = one.points.over(size), self.phase(one.points.mjd), velocity / size
+            extent += [self._draw_curves(axes, one, size), y - points.error, y + points.error]
+            marks.draw_points(axes, self.subject, points, x, y, one.hollow)
+            if len(x) >= _FEWEST_TO_BIN:
+                _draw_means(axes, x, y, points.error)
+        marks.label_y(axes, f"RV ({unit})", marks.padded(*extent))
+        marks.name_panel(axes, self.title)
+        self._label_phase(axes)
+
+    def paint_residuals(self, axes: Axes) -> None:
+        shown = [one.points for one in self.series]
+        paint_rv_residuals(axes, self.series, shown, [self.phase(one.mjd) for one in shown])
+        self._label_phase(axes)
+
+
+def _draw_means(axes: Axes, phase: Array, velocity: Array, error: Array) -> None:
+    bins = np.unique(np.floor(phase * _BINS), return_inverse=True)[1]
+    weights = np.bincount(bins, error**-2)
+    x, y = (np.bincount(bins, one * error**-2) / weights for one in (phase, velocity))
+    bars = marks.broken_line(x, x), marks.broken_line(y - weights**-0.5, y + weights**-0.5)
+    axes.plot(*bars, color="black", linewidth=0.7, zorder=8, label="_errors")
+    axes.plot(x, y, **_MEANS)
+
+
+def _views(subject: Subject, series: list[Velocities]) -> list[_Folded]:
+    views, companions, groups = [], subject.system.companions, sharing_panels(series)
+    doubtful = [orbit.name for orbit in undetected(subject.stored)] if series else []
+    for index, name in enumerate(companions):
+        days = timeline.best_timing(subject, index)[1]
+        period = f"{days:.5g} d" if days < 2000 else f"{subject.values[f'{name}.period'][0]:.4g} yr"
+        period += " (not detected)" * (name in doubtful)
+        for group in groups:
+            moved = [
+                one
+                for one in group
+                if jacobi.shares(companions, one.body, one.relative_to == "primary")[index].any()
+            ]
+            if moved:
+                whose = f"; RVs of {moved[0].title}" * moved[0].hollow
+                views.append(_Folded(subject, moved, index, f"{name}: {period}{whose}"))
+    return views
+
+
+def rv_phase(subject: Subject) -> Plot | None:
+    series = velocities_of(subject)
+    views = _views(subject, series)
+    if not views:
+        return None
+    caption = (
+        "Radial velocities folded on the best fit's period, with the residuals (O\N{MINUS SIGN}C). "
+        "Offsets, any trend and activity terms, and any other companions are removed. Errors "
+        "include the jitter. Draws with a rival period are left out."
+    )
+    keys = velocity_keys(subject, series) + marks.curve_keys(subject)
+    if any(len(one.points.mjd) >= _FEWEST_TO_BIN for one in series):
+        keys.append(marks.line_key("Binned means", **_MEANS))
+    panels = [Panel(view.paint, view.paint_residuals) for view in views]
+    return Plot(subject, "rv_phase", caption, in_pairs(len(panels), above=0.16), panels, keys)

@@ -1,0 +1,63 @@
+"""How a parameter is named on an axis, and the unit in which it is shown."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from exosoft_core.figures.style import inert
+from exosoft_core.model.arrays import Array
+from exosoft_core.model.constants import DAYS_PER_YEAR
+from exosoft_core.results.store import Stored
+from exosoft_core.results.units import friendly_unit
+from exosoft_core.settings.parameters import kind_of, split_name
+
+_YEAR_OF_MJD_ZERO = 2000 - 51544.5 / DAYS_PER_YEAR
+_SIZES = {"mass", "minimum_mass", "total_mass", "mass_ratio", "semi_major_axis", "semi_amplitude"}
+
+
+def years(mjd: Array) -> Array:
+    """Julian years, which keep within a day or two of the calendar."""
+    return _YEAR_OF_MJD_ZERO + mjd / DAYS_PER_YEAR
+
+
+@dataclass(frozen=True)
+class Wording:
+    name: str
+    symbol: str
+    unit: str = ""
+    """Both as matplotlib is to print them."""
+    factor: float = 1.0
+    zero: float = 0.0
+    circular: bool = False
+    positive: bool = False
+    """Whether a logarithmic axis could suit."""
+
+    def convert(self, values: Array) -> Array:
+        """From the default unit."""
+        return self.zero + values * self.factor
+
+    def restore(self, shown: Array) -> Array:
+        return (shown - self.zero) / self.factor
+
+    def label(self, less: str = "", power: str = "", gap: str = " ") -> str:
+        unit = f"{power} {self.unit}".strip()
+        return f"{self.symbol}{less}{gap}({unit})" if unit else self.symbol + less
+
+
+def wording_of(stored: Stored, name: str) -> Wording:
+    """For a quantity that varies. Its owner is named unless that is the only companion."""
+    (owner, key), kind = split_name(name), kind_of(name)
+    obvious = owner in ("", "trend", "barycentre") or [owner] == stored.problem.system.companions
+    is_instrument = key in ("offset", "jitter", "astrometric_jitter", "plate_scale", "true_north")
+    symbol = f"${kind.symbol}$"
+    if is_instrument or not obvious:
+        symbol = f"{inert(owner)}: {symbol}"
+    if kind.unit == "d" and np.ptp(np.quantile(stored.draws[name], [0.025, 0.975])) > DAYS_PER_YEAR:
+        return Wording(name, symbol, "year", 1 / DAYS_PER_YEAR, _YEAR_OF_MJD_ZERO)
+    values = stored.draws | stored.fixed
+    needed = {name, f"{owner}.mass"} & values.keys()
+    unit = friendly_unit(name, {one: float(np.median(values[one])) for one in needed})
+    # Mathematics is slow to typeset, and only the masses and the square need it.
+    text = f"${unit.latex}$" if "_" in unit.latex or "^" in unit.text else unit.text
+    positive = key.removeprefix("primary.") in _SIZES or kind.limits == (0, np.inf)
+    return Wording(name, symbol, text, unit.scale, circular=kind.circular, positive=positive)

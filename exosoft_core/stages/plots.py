@@ -1,0 +1,67 @@
+"""posterior.nc -> plots/."""
+
+import multiprocessing
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from importlib import import_module
+from pathlib import Path
+
+from exosoft_core.figures import style
+from exosoft_core.figures.catalogue import figures_of
+from exosoft_core.figures.listing import Listed, write_listing
+from exosoft_core.figures.plot import Plot
+from exosoft_core.figures.subject import Subject
+from exosoft_core.results.documents import read_document
+from exosoft_core.results.store import read_stored
+from exosoft_core.settings.outputs import Plots, Predict
+from exosoft_core.stages.job import Job
+
+_PREVIEWS = "previews"
+_inherited: dict[str, Plot] = {}
+"""Forked workers find the plots here, which cannot be pickled."""
+
+
+def _import_corner_alone() -> None:
+    """Where ArviZ is installed corner imports it, which takes seconds and is of no use here."""
+    if "corner" not in sys.modules:
+        sys.modules["corner.arviz_corner"] = None  # type: ignore[assignment]
+        import_module("corner")
+
+
+def _write(name: str, folder: Path) -> Listed:
+    plot = _inherited[name]
+    if name == "corner":
+        _import_corner_alone()
+    files = [f"{name}.{suffix}" for suffix in dict.fromkeys(plot.subject.plots.formats)]
+    image = f"{name}.png" if f"{name}.png" in files else f"{_PREVIEWS}/{name}.png"
+    figure = plot.draw()
+    for file in dict.fromkeys([image, *files]):
+        (folder / file).parent.mkdir(parents=True, exist_ok=True)
+        style.save(figure, folder / file)
+    return Listed(name, plot.caption, image, plot.grid.columns)
+
+
+def run(job: Job) -> None:
+    subject = Subject(
+        read_stored(job.folder / "posterior.nc"),
+        job.settings["name"],
+        Plots.model_validate(job.settings.get("plots") or {}),
+        Predict.model_validate(job.settings.get("predict") or {}),
+        read_document(job.folder / "convergence.json")["converged"],
+    )
+    plots, folder = figures_of(subject), job.folder / "plots"
+    folder.mkdir(exist_ok=True)
+    _inherited.update(plots)
+    try:
+        # matplotlib holds the GIL, so only processes help; and only on Linux is forking safe.
+        if job.threads > 1 and len(plots) > 1 and sys.platform == "linux":
+            slowest_first = sorted(plots, key=lambda name: -len(plots[name].panels))
+            context = multiprocessing.get_context("fork")
+            with ProcessPoolExecutor(min(job.threads, len(plots)), context) as pool:
+                started = {name: pool.submit(_write, name, folder) for name in slowest_first}
+                written = [started[name].result() for name in plots]
+        else:
+            written = [_write(name, folder) for name in plots]
+    finally:
+        _inherited.clear()
+    write_listing(written, folder)
