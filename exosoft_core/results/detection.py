@@ -1,0 +1,64 @@
+"""Whether the data need each companion to have a mass at all.
+
+Over the posterior, the mean of L(mass 0) / L is the Bayes factor in favour of no mass. The draws
+give it well where it is not small, which is all that is asked of it here.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from exosoft_core.model.system import Orbit, System
+from exosoft_core.results.percentiles import some_rows
+from exosoft_core.results.store import Stored
+from exosoft_core.settings.priors import Parameter
+
+DETECTION_ODDS = 20.0
+LIMIT_LEVEL = 0.95
+LIMITED = ("mass", "minimum_mass", "mass_ratio", "semi_amplitude")
+"""What has only an upper limit when the mass is not detected."""
+_DRAWS = 4000
+
+
+def is_seen(system: System, orbit: Orbit) -> bool:
+    """Whether the companion's own light is measured."""
+    return orbit.name in {*system.reach.image_epochs, *system.reach.double_lined}
+
+
+def _odds_of_no_mass(stored: Stored, orbit: Orbit) -> float:
+    problem, posterior, rows = stored.problem, stored.posterior, some_rows(stored, _DRAWS)
+    settings, primary = problem.settings, problem.system.primary_mass
+    massless = settings.companions[orbit.name].model_copy(update={"mass": Parameter(fixed=0)})
+    changed = settings.model_copy(
+        update={"companions": settings.companions | {orbit.name: massless}}
+    )
+    null = replace(problem, settings=changed).posterior
+    values, factor = posterior.values(stored.points[rows]), np.ones(len(rows))
+    if is_seen(problem.system, orbit) and primary in posterior.names:
+        # The primary takes the mass over, so that the relative orbit stays as it is seen.
+        total, density = values[primary] + values[orbit.mass], posterior.prior[primary].density
+        factor, values[primary] = density(total) / density(values[primary]), total
+    points = np.reshape([values[name] for name in null.names], (len(null.names), len(rows))).T
+    gain = null.evaluate(points)[1] - stored.log_likelihood.ravel()[rows]
+    return float(np.mean(factor * np.exp(np.minimum(gain, 100))))
+
+
+def undetected(stored: Stored) -> list[Orbit]:
+    """The orbits whose fitted mass the data do not favour over none by DETECTION_ODDS."""
+    free = stored.problem.system.layout.free
+    return [
+        orbit
+        for orbit in stored.problem.system.orbits
+        if orbit.mass in free
+        and free[orbit.mass].measured is None
+        and not stored.posterior.prior_only
+        and _odds_of_no_mass(stored, orbit) * DETECTION_ODDS > 1
+    ]
+
+
+def detected(stored: Stored) -> list[Orbit]:
+    """The orbits of which the data tell something, be it only where the companion is."""
+    system, missing = stored.problem.system, undetected(stored)
+    if stored.posterior.prior_only:
+        return []
+    return [orbit for orbit in system.orbits if orbit not in missing or is_seen(system, orbit)]

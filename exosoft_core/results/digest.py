@@ -1,0 +1,103 @@
+"""A summary in friendly units and few words, as summary.txt shows it."""
+
+import textwrap
+from collections.abc import Sequence
+
+from exosoft_core.results.documents import Json
+from exosoft_core.results.rounding import Rounded, decimals_of, rounded, significant, to_decimals
+from exosoft_core.results.units import Unit, friendly_unit
+
+_WIDTH = 100
+MODES_SHOWN = 4
+
+
+def units_of(summary: Json) -> dict[str, Unit]:
+    """Where there is only a limit, the unit suits that."""
+    sizes = {
+        name: entry.get("upper_limit_95", entry["median"])
+        for name, entry in summary["parameters"].items()
+    }
+    return {name: friendly_unit(name, sizes) for name in sizes}
+
+
+def quoted(entry: Json, unit: Unit) -> Rounded:
+    """A quantity as it should be quoted: a limit, or else the median with its 68 % errors."""
+    if "upper_limit_95" in entry:
+        return Rounded(f"< {significant(entry['upper_limit_95'] * unit.scale, 2)}")
+    return rounded(entry["median"], entry["interval_68"], unit.scale)
+
+
+def alike(value: float, entry: Json, unit: Unit) -> str:
+    """Another value of a quantity, to the same decimal place as its median."""
+    decimals = decimals_of(
+        entry["median"] * unit.scale, [end * unit.scale for end in entry["interval_68"]]
+    )
+    if decimals is None:
+        return significant(value * unit.scale, 12)
+    return to_decimals(value * unit.scale, decimals)
+
+
+def in_mode(summary: Json, mode: Json, name: str) -> Json:
+    """A quantity's entry in one mode. One that is fixed or has only a limit has none of its own."""
+    entry: Json = summary["parameters"][name]
+    return entry if "upper_limit_95" in entry else mode["parameters"].get(name, entry)
+
+
+def verdict_line(summary: Json) -> str:
+    if not summary["converged"]:
+        return "NOT CONVERGED. Do not use these numbers."
+    varying = [entry for entry in summary["parameters"].values() if not entry["fixed"]]
+    least = min((entry["ess"] for entry in varying), default=0)
+    return (
+        f"Converged: the independent replicas agree, with at least {least:.0f} effective samples."
+    )
+
+
+def fit_line(summary: Json) -> str:
+    best, evidence = summary["best_fit"], summary["evidence"]
+    line = (
+        f"Best fit: chi-square {best['chi2']:.1f} for {best['dof']} degrees of freedom, "
+        f"BIC {best['bic']:.1f}, AIC {best['aic']:.1f}."
+    )
+    if evidence["ln_evidence"] is None:
+        return line
+    return f"{line} ln evidence {evidence['ln_evidence']:.3f} +- {evidence['error']:.3f}."
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def _table(summary: Json) -> list[str]:
+    units, modes = units_of(summary), summary["modes"][:MODES_SHOWN]
+    simulated = any("truth" in entry for entry in summary["parameters"].values())
+    heads = [f"mode {n} ({100 * mode['weight']:.2g} %)" for n, mode in enumerate(modes, 1)]
+    rows = [["", "unit", *(heads or ["median, 68 %"]), "best fit", *["truth"] * simulated]]
+    for name, entry in summary["parameters"].items():
+        unit, entries = units[name], [in_mode(summary, mode, name) for mode in modes] or [entry]
+        row = [name, unit.text, *(str(quoted(one, unit)) for one in entries)]
+        row.append("fixed" if entry["fixed"] else alike(entry["best"], entries[0], unit))
+        if simulated:
+            row.append(alike(entry["truth"], entries[0], unit) if "truth" in entry else "")
+        rows.append(row)
+    return aligned(rows)
+
+
+def digest(summary: Json) -> str:
+    def paragraphs(texts: Sequence[str], lead: str = "") -> list[str]:
+        return [
+            textwrap.fill(lead + text, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+            for text in texts
+        ]
+
+    lines = [
+        f"{summary['name']}: {verdict_line(summary)}",
+        *paragraphs([*summary["reasons"], *filter(None, [summary["advice"]])], "- "),
+        *paragraphs(summary["warnings"], "Warning: "),
+        "",
+        *_table(summary),
+        "",
+        *paragraphs([fit_line(summary), *summary["notes"]]),
+    ]
+    return "\n".join(lines) + "\n"

@@ -1,0 +1,49 @@
+"""Numbers written to the digits that their uncertainty supports."""
+
+from collections.abc import Sequence
+from math import floor, log10
+from typing import NamedTuple
+
+
+def decimals_for(error: float, digits: int = 2) -> int:
+    """The decimal place of the last of an error's significant digits, once it is rounded."""
+    return digits - 1 - floor(log10(float(f"{error:.{digits - 1}e}")))
+
+
+def to_decimals(value: float, decimals: int) -> str:
+    return f"{round(value, decimals):z.{max(decimals, 0)}f}"
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """With no exponent, and no zeros after the last digit that counts."""
+    if value == 0:
+        return "0"
+    text = to_decimals(value, decimals_for(abs(value), digits))
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+class Rounded(NamedTuple):
+    """A value, with its errors unless it has none."""
+
+    value: str
+    plus: str = ""
+    minus: str = ""
+
+    def __str__(self) -> str:
+        if self.plus == self.minus:
+            return f"{self.value} +- {self.plus}" if self.plus else self.value
+        return f"{self.value} +{self.plus} -{self.minus}"
+
+
+def decimals_of(median: float, interval: Sequence[float]) -> int | None:
+    """Two digits of the smaller error; None if the interval has no width."""
+    errors = [error for error in (interval[1] - median, median - interval[0]) if error > 0]
+    return decimals_for(min(errors)) if errors else None
+
+
+def rounded(median: float, interval: Sequence[float], scale: float = 1.0) -> Rounded:
+    median, low, high = (scale * value for value in (median, *interval))
+    decimals = decimals_of(median, (low, high))
+    if decimals is None:
+        return Rounded(significant(median, 12))
+    return Rounded(*(to_decimals(one, decimals) for one in (median, high - median, median - low)))
