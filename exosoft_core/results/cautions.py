@@ -68,7 +68,8 @@ def pressed_bounds(
             if _presses(stored.draws[name], bound, key in _SCALES and prior.low > 0):
                 yield (
                     f"{name} presses against its {side} bound, {_amount(name, bound, medians)}, so "
-                    "its interval depends on that bound. Widen its `range`, unless you know the bound to hold."
+                    "its interval depends on that bound. Widen its `range`, unless you know the "
+                    "bound to hold."
                 )
 
 
@@ -78,11 +79,15 @@ def no_detections(
     for orbit in undetected:
         limit = (
             f"With {100 * LIMIT_LEVEL:.0f} % probability {orbit.mass} is under "
-            f"{_amount(orbit.mass, float(significant(limits[orbit.mass], 2)), limits)}, a limit that depends on the priors."
+            f"{_amount(orbit.mass, float(significant(limits[orbit.mass], 2)), limits)}, a limit "
+            "that depends on the priors."
         )
         odds = f"by less than {DETECTION_ODDS:.0f} to 1, if at all"
         if is_seen(system, orbit):
-            yield f"The mass of {orbit.name} is not detected: the data favour it over none {odds}. {limit}"
+            yield (
+                f"The mass of {orbit.name} is not detected: the data favour it over none {odds}. "
+                f"{limit}"
+            )
         else:
             yield (
                 f"{orbit.name} is not detected: the data favour it {odds}. {limit} Its other "
@@ -101,9 +106,9 @@ def crossing_orbits(stored: Stored, orbits: Sequence[Orbit]) -> Iterator[str]:
         nearest = axes[outer] * (1 - values[outer["eccentricity"]])
         if (share := np.mean(farthest > nearest)) > _CROSSING:
             yield (
-                f"The orbits of {inner.name} and {outer.name} cross in {100 * share:.0f} % of the draws. Such a "
-                "system is seldom stable, and the model leaves out their pull on each other. "
-                "Consider narrower eccentricity priors."
+                f"The orbits of {inner.name} and {outer.name} cross in {100 * share:.0f} % of the "
+                "draws. Such a system is seldom stable, and the model leaves out their pull on "
+                "each other. Consider narrower eccentricity priors."
             )
 
 
@@ -137,7 +142,8 @@ def poor_fit(chi2: float, dof: int) -> Iterator[str]:
     if chance < _UNLIKELY and chi2 > 1.5 * dof:
         yield (
             f"{found}: the model misses something or the errors are too small, and the intervals "
-            "are then too narrow. Look at the residuals; fit a jitter, a trend or another companion."
+            "are then too narrow. Look at the residuals; fit a jitter, a trend or another "
+            "companion."
         )
     elif chance > 1 - _UNLIKELY and chi2 < 0.5 * dof:
         yield f"{found}: the errors seem too large. Check their units, and any fixed jitter."
@@ -153,7 +159,7 @@ def large_jitters(system: System, medians: dict[str, float]) -> Iterator[str]:
         )
         if name in system.layout.free and medians[name] > 10 * error:
             yield (
-                f"{name}, {_amount(name, medians[name], medians)}, is {medians[name] / error:.0f} times the "
-                "typical error. Unless the star is that active, a signal is missing from the "
-                "model: look at the periodogram of the residuals."
+                f"{name}, {_amount(name, medians[name], medians)}, is {medians[name] / error:.0f} "
+                "times the typical error. Unless the star is that active, a signal is missing "
+                "from the model: look at the periodogram of the residuals."
             )

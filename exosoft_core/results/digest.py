@@ -4,11 +4,18 @@ import textwrap
 from collections.abc import Sequence
 
 from exosoft_core.results.documents import Json
-from exosoft_core.results.rounding import Rounded, decimals_of, rounded, significant, to_decimals
+from exosoft_core.results.rounding import (
+    Rounded,
+    decimals_of,
+    percentage,
+    rounded,
+    significant,
+    to_decimals,
+)
 from exosoft_core.results.units import Unit, friendly_unit
 
 _WIDTH = 100
-MODES_SHOWN = 4
+MODES_ABREAST = 4
 
 
 def units_of(summary: Json) -> dict[str, Unit]:
@@ -43,6 +50,10 @@ def in_mode(summary: Json, mode: Json, name: str) -> Json:
     return entry if "upper_limit_95" in entry else mode["parameters"].get(name, entry)
 
 
+def mode_heading(summary: Json, index: int) -> str:
+    return f"Mode {index + 1} ({percentage(summary['modes'][index]['weight'])} %)"
+
+
 def verdict_line(summary: Json) -> str:
     if not summary["converged"]:
         return "NOT CONVERGED. Do not use these numbers."
@@ -53,15 +64,15 @@ def verdict_line(summary: Json) -> str:
     )
 
 
-def fit_line(summary: Json) -> str:
+def fit_lines(summary: Json) -> list[str]:
     best, evidence = summary["best_fit"], summary["evidence"]
     line = (
         f"Best fit: chi-square {best['chi2']:.1f} for {best['dof']} degrees of freedom, "
         f"BIC {best['bic']:.1f}, AIC {best['aic']:.1f}."
     )
     if evidence["ln_evidence"] is None:
-        return line
-    return f"{line} ln evidence {evidence['ln_evidence']:.3f} +- {evidence['error']:.3f}."
+        return [line]
+    return [line, f"ln evidence: {evidence['ln_evidence']:.3f} +- {evidence['error']:.3f}."]
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -69,10 +80,17 @@ def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
+def paragraphs(texts: Sequence[str], lead: str = "") -> list[str]:
+    return [
+        textwrap.fill(lead + text, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+        for text in texts
+    ]
+
+
 def _table(summary: Json) -> list[str]:
-    units, modes = units_of(summary), summary["modes"][:MODES_SHOWN]
+    units, modes = units_of(summary), summary["modes"][:MODES_ABREAST]
     simulated = any("truth" in entry for entry in summary["parameters"].values())
-    heads = [f"mode {n} ({100 * mode['weight']:.2g} %)" for n, mode in enumerate(modes, 1)]
+    heads = [mode_heading(summary, index) for index in range(len(modes))]
     rows = [["", "unit", *(heads or ["median, 68 %"]), "best fit", *["truth"] * simulated]]
     for name, entry in summary["parameters"].items():
         unit, entries = units[name], [in_mode(summary, mode, name) for mode in modes] or [entry]
@@ -81,16 +99,11 @@ def _table(summary: Json) -> list[str]:
         if simulated:
             row.append(alike(entry["truth"], entries[0], unit) if "truth" in entry else "")
         rows.append(row)
-    return aligned(rows)
+    more = len(summary["modes"]) - len(modes)
+    return aligned(rows) + [f"The report has {more} lighter mode(s) too."] * bool(more)
 
 
 def digest(summary: Json) -> str:
-    def paragraphs(texts: Sequence[str], lead: str = "") -> list[str]:
-        return [
-            textwrap.fill(lead + text, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
-            for text in texts
-        ]
-
     lines = [
         f"{summary['name']}: {verdict_line(summary)}",
         *paragraphs([*summary["reasons"], *filter(None, [summary["advice"]])], "- "),
@@ -98,6 +111,6 @@ def digest(summary: Json) -> str:
         "",
         *_table(summary),
         "",
-        *paragraphs([fit_line(summary), *summary["notes"]]),
+        *paragraphs([*fit_lines(summary), *summary["notes"]]),
     ]
     return "\n".join(lines) + "\n"

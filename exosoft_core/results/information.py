@@ -5,8 +5,8 @@ the prediction with its noise, less that of the noise. Entropies come from the d
 neighbouring draws, so a prediction need not be Gaussian.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -108,3 +108,17 @@ def information_gains(stored: Stored, settings: Predict) -> list[Gain]:
     if settings.rv_precision is not None:
         gains += _of_velocities(stored, mjd, settings.rv_precision)
     return gains
+
+
+def information_rows(gains: Sequence[Gain]) -> list[dict[str, Any]]:
+    return [
+        {
+            "mjd": mjd,
+            "kind": gain.kind,
+            "body": gain.body,
+            "precision": gain.precision,
+            "bits": bits,
+        }
+        for gain in gains
+        for mjd, bits in zip(gain.mjd.tolist(), gain.bits.tolist(), strict=True)
+    ]

@@ -88,7 +88,7 @@ def _split(axis: _Axis, sample: NDArray[np.intp], repeats: float) -> NDArray[np.
 
 
 def find_modes(stored: Stored, orbits: Sequence[Orbit]) -> Modes:
-    """The modes of these orbits. Leave out an undetected one, whose period fits every noise peak."""
+    """The modes of these orbits. Leave out an undetected one, which fits every peak of noise."""
     sample, axes = some_rows(stored, _DRAWS), list(_axes(stored, orbits))
     repeats = max(1.0, len(sample) / max(stored.record["sampler"]["ess"], 200))
     labels = np.zeros(stored.log_likelihood.size, np.intp)

@@ -34,6 +34,11 @@ OBSERVABLES = {
 }
 
 
+def observable(name: str) -> Observable:
+    """What a name of `predict` stands for."""
+    return OBSERVABLES[name.rpartition(".")[2]]
+
+
 def placed_companions(system: System) -> list[str]:
     """Those whose place on the sky the fit predicts."""
     return [orbit.name for orbit in system.orbits if orbit.on_sky]
@@ -78,11 +83,16 @@ def velocities(
 
 
 def predict(stored: Stored, mjd: Array, rows: Rows) -> dict[str, Array]:
-    """All that the fit predicts, as [draw, date], named `<owner>.<key of OBSERVABLES>`."""
-    system, found = stored.problem.system, {}
+    """All that the fit predicts, as [draw, date], named `<owner>.<key of OBSERVABLES>`.
+
+    The position angles of one date have no jump among them, so a few may lie outside 0..360.
+    """
+    system, found = stored.problem.system, dict[str, Array]()
     for body in placed_companions(system):
         east, north = offsets_mas(stored, body, mjd, rows)
-        angle = np.degrees(np.arctan2(east, north)) % 360
+        angle = np.column_stack(
+            [about_median(one) for one in np.degrees(np.arctan2(east, north)).T]
+        )
         places = {"ra": east, "dec": north, "sep": np.hypot(east, north), "pa": angle}
         found |= {f"{body}.{key}": values for key, values in places.items()}
     for body in moving_bodies(system):
@@ -105,8 +115,6 @@ def predicted_intervals(stored: Stored, mjd: Sequence[float]) -> list[dict[str, 
         predicted = predict(stored, dates, rows)
         for column, date in enumerate(dates.tolist()):
             for name, values in predicted.items():
-                key = name.rpartition(".")[2]
-                draws = about_median(values[:, column]) if key == "pa" else values[:, column]
-                entry = {"mjd": date, "name": name, "unit": OBSERVABLES[key].unit}
-                found.append(entry | percentiles(draws))
+                entry = {"mjd": date, "name": name, "unit": observable(name).unit}
+                found.append(entry | percentiles(values[:, column]))
     return found

@@ -22,6 +22,10 @@ def significant(value: float, digits: int = 3) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def percentage(share: float) -> str:
+    return to_decimals(100 * share, 0 if 0.1 <= share <= 0.9 else 1)
+
+
 class Rounded(NamedTuple):
     """A value, with its errors unless it has none."""
 

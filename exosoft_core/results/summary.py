@@ -16,6 +16,7 @@ from exosoft_core.results import cautions, detection
 from exosoft_core.results.documents import Json
 from exosoft_core.results.modes import find_modes
 from exosoft_core.results.percentiles import continuous, percentiles
+from exosoft_core.results.rounding import percentage
 from exosoft_core.results.store import Stored
 from exosoft_core.samplers.evidence import Evidence, combine
 from exosoft_core.settings.parameters import kind_of
@@ -135,10 +136,11 @@ def _modes(stored: Stored, labels: np.ndarray) -> list[Json]:
 
 
 def _rivals(modes: list[Json], separated_by: list[str]) -> str:
-    weights = ", ".join(f"{100 * mode['weight']:.2g}" for mode in modes)
+    weights = ", ".join(percentage(mode["weight"]) for mode in modes)
     return (
-        f"There are {len(modes)} rival solutions, with {weights} % of the probability, which differ in "
-        f"{', '.join(separated_by)}. A median over all of them may describe none: quote each mode."
+        f"There are {len(modes)} rival solutions, with {weights} % of the probability, which "
+        f"differ in {', '.join(separated_by)}. A median over all of them may describe none: quote "
+        "each mode."
     )
 
 
@@ -155,7 +157,15 @@ def _notes(system: System) -> Iterator[str]:
                 "same fit. One of these twin orbits is reported."
             )
         if system.layout.fixed.get(orbit.mass) == 0 and not system.reach.weighs:
-            yield f"Positions give only the total mass, so that of {orbit.name} is counted with the primary's."
+            yield (
+                f"Positions give only the total mass, so that of {orbit.name} is counted with the "
+                "primary's."
+            )
+        if orbit["phase"] in system.layout.implied:
+            yield (
+                f"The orbit of {orbit.name} is a circle, so its periastron is put at the middle of "
+                "the data and its omega says where it is then."
+            )
     if (epoch := _trend_epoch(system)) is not None:
         yield f"The RV trend is measured about MJD {epoch:.3f}."
 

@@ -2,9 +2,8 @@
 
 import json
 
-from exosoft_core.files import atomic_path
 from exosoft_core.results.digest import digest
-from exosoft_core.results.documents import read_document
+from exosoft_core.results.documents import read_document, write_documents
 from exosoft_core.results.store import read_stored
 from exosoft_core.results.summary import summarise
 from exosoft_core.stages.job import Job
@@ -18,6 +17,4 @@ def run(job: Job) -> None:
         "summary.json": json.dumps(summary, indent=2, allow_nan=False) + "\n",
         "summary.txt": digest(summary),
     }
-    for name, text in texts.items():
-        with atomic_path(job.folder / name) as path:
-            path.write_text(text, encoding="utf-8")
+    write_documents(texts, job.folder)

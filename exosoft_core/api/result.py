@@ -1,0 +1,129 @@
+"""A finished fit from Python: its draws, predictions and figures."""
+
+import warnings
+from collections.abc import Mapping
+from functools import cached_property
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from astropy import units
+from astropy.table import QTable
+from astropy.time import Time
+
+from exosoft_core.errors import InputError
+from exosoft_core.results import predictions
+from exosoft_core.results.finished import Finished, find_fit
+from exosoft_core.results.information import information_gains, information_rows
+from exosoft_core.results.percentiles import continuous, some_rows
+from exosoft_core.settings.loading import validate
+from exosoft_core.settings.outputs import Plots, Predict
+from exosoft_core.settings.parameters import kind_of
+from exosoft_core.settings.text import suggestion
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from exosoft_core.figures.plot import Plot
+
+Settings = Mapping[str, Any]
+
+
+def _as_written(value: Any) -> Any:
+    """Times, quantities, dates and arrays, in the forms that a target file has."""
+    if isinstance(value, Mapping):
+        return {key: _as_written(one) for key, one in value.items()}
+    if isinstance(value, Time):
+        return value.mjd.tolist() if value.shape else float(value.mjd)
+    if isinstance(value, list | tuple | range) or np.ndim(value):
+        return [_as_written(one) for one in value]
+    return value if value is None else str(value)
+
+
+class Result:
+    def __init__(self, fit: Finished):
+        self._stored = fit.stored
+        self.summary: dict[str, Any] = fit.summary
+        """The content of summary.json."""
+        self.name: str = self.summary["name"]
+        self.converged: bool = self.summary["converged"]
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.name}: {'converged' if self.converged else 'NOT CONVERGED'}>"
+
+    @cached_property
+    def draws(self) -> dict[str, units.Quantity]:
+        """Every reported quantity, fixed ones too. One index is one orbit in all of them."""
+        stored = self._stored
+        values = {name: continuous(stored, name) for name in stored.draws}
+        values |= {
+            name: np.full(stored.log_likelihood.size, one) for name, one in stored.fixed.items()
+        }
+        return {
+            name: values[name] * units.Unit(kind_of(name).unit)
+            for name in self.summary["parameters"]
+        }
+
+    def predict(self, dates: Any, count: int | None = None) -> dict[str, units.Quantity]:
+        """Positions and RVs as [draw, date], for all of `draws` or for `count` of them."""
+        mjd = np.array(validate(Predict, _as_written({"dates": dates}), "predict").dates)
+        if not len(mjd) or (count is not None and count < 1):
+            raise InputError("predict: give at least one date, and a `count` of at least 1.")
+        size = self._stored.log_likelihood.size
+        rows = np.arange(size) if count is None else some_rows(self._stored, count)
+        return {
+            name: values * units.Unit(predictions.observable(name).unit)
+            for name, values in predictions.predict(self._stored, mjd, rows).items()
+        }
+
+    def when_to_observe(
+        self, span: Any, astrometry_precision: Any = None, rv_precision: Any = None
+    ) -> QTable:
+        """The bits that one measurement is expected to give, on dates between those of `span`."""
+        given = {
+            "span": span,
+            "astrometry_precision": astrometry_precision,
+            "rv_precision": rv_precision,
+        }
+        gains = information_gains(
+            self._stored, validate(Predict, _as_written(given), "when_to_observe")
+        )
+        return QTable(information_rows(gains))
+
+    def _plots(self, plots: Settings | None, predict: Settings | None) -> dict[str, "Plot"]:
+        from exosoft_core.figures.catalogue import figures_of  # matplotlib is slow to import
+        from exosoft_core.figures.subject import Subject
+
+        drawn = validate(Plots, _as_written(plots or {}), "plots")
+        predicted = validate(Predict, _as_written(predict or {}), "predict")
+        return figures_of(Subject(self._stored, self.name, drawn, predicted, self.converged))
+
+    @property
+    def figures(self) -> list[str]:
+        """The names that `plot` takes. With `predict`, also `prediction` and `when_to_observe`."""
+        return list(self._plots(None, None))
+
+    def plot(
+        self,
+        name: str,
+        axes: Any = None,
+        plots: Settings | None = None,
+        predict: Settings | None = None,
+    ) -> "Figure":
+        """Draws a figure anew, or on `axes`. `plots` and `predict` are as in a target file."""
+        available = self._plots(plots, predict)
+        if name not in available:
+            raise InputError(
+                f"{self.name} has no figure `{name}`.{suggestion(name, available)} Choose from "
+                f"{', '.join(available)}; `prediction` and `when_to_observe` need `predict`."
+            )
+        return available[name].draw(axes)
+
+
+def open_result(target: str | PathLike[str]) -> Result:
+    """Opens a fit by its target's name, from the working folder, or by its folder of results."""
+    result = Result(find_fit(target))
+    if not result.converged:
+        reasons = " ".join(result.summary["reasons"])
+        warnings.warn(f"The fit of {result.name} has not converged. {reasons}", stacklevel=2)
+    return result

@@ -1,0 +1,140 @@
+"""The report's tables of data, diagnostics and provenance."""
+
+import platform
+from importlib import metadata
+from typing import Any
+
+import numpy as np
+import yaml
+
+from exosoft_core import __version__
+from exosoft_core.model.residuals import Residuals
+from exosoft_core.observations.table import UNITS, Observations
+from exosoft_core.report.phrase import number, plain
+from exosoft_core.report.table import Row, Table
+from exosoft_core.results.documents import Json
+from exosoft_core.results.rounding import Rounded, decimals_for, to_decimals
+from exosoft_core.results.store import Stored
+from exosoft_core.results.units import DEFAULT_UNITS, date_text
+
+MOST_VALUES = 2000
+_QUANTITIES = {
+    "rv": "RV",
+    "ra": "RA offset",
+    "dec": "Dec offset",
+    "sep": "Separation",
+    "pa": "Position angle",
+    "pmra": "Proper motion in RA",
+    "pmdec": "Proper motion in Dec",
+}
+_LIBRARIES = (
+    "numpy",
+    "scipy",
+    "astropy",
+    "emcee",
+    "arviz-stats",
+    "matplotlib",
+    "corner",
+    "snakemake",
+)
+
+
+def data_table(rows: Observations, fitted: Residuals) -> Table:
+    residual, groups = fitted.residual, dict[str, list[Row]]()
+    sigmas = residual / fitted.error
+    shown = np.argsort(-np.abs(sigmas), kind="stable")[:MOST_VALUES]
+    for index in shown[np.lexsort([shown, rows["time"][fitted.row[shown]]])]:
+        row, column = fitted.row[index], fitted.column[index]
+        body, error = rows["body"][row], rows[f"{column}_err"][row]
+        mjd, decimals = rows["time_dec" if column == "pmdec" else "time"][row], decimals_for(error)
+        heading = (
+            f"{_QUANTITIES[column]} of {'the primary' if body == 'primary' else body} "
+            f"({DEFAULT_UNITS[UNITS[column]].text}), {rows['instrument'][row]}"
+        )
+        value, error, missed = (
+            to_decimals(one, decimals) for one in (fitted.measured[index], error, residual[index])
+        )
+        cells: list[Rounded | str] = [
+            f"{mjd:.3f}",
+            Rounded(value, error, error),
+            missed,
+            f"{sigmas[index]:z.1f}",
+        ]
+        groups.setdefault(heading, []).append([plain(date_text(mjd)), *map(number, cells)])
+    notes = [
+        "Residuals are measured less fitted. Sigmas are residuals over errors with any jitter."
+    ]
+    if len(shown) < len(sigmas):
+        notes.append(
+            f"These are the {len(shown)} worst of {len(sigmas)}; tables/residuals.ecsv has all."
+        )
+    header = ["Date", "MJD", "Measured", "Residual", "Sigmas"]
+    return Table(
+        plain("The measurements, and their residuals from the best fit"), header, groups, notes
+    )
+
+
+def diagnostics_table(verdict: Json) -> Table:
+    forms = {
+        "ess_bulk": ".0f",
+        "ess_tail": ".0f",
+        "rhat": ".4f",
+        "gelman_rubin": ".4f",
+        "autocorrelation_steps": ".1f",
+    }
+    rows: list[Row] = [
+        [
+            plain(name),
+            *(
+                number("none" if one[key] is None else format(one[key], form))
+                for key, form in forms.items()
+            ),
+        ]
+        for name, one in verdict["parameters"].items()
+    ]
+    rates = ", ".join(f"{rate:.2g}" for rate in verdict["acceptance"])
+    return Table(
+        plain(f"{verdict['chains']} chains of {verdict['steps']} steps"),
+        ["Quantity", "Bulk ESS", "Tail ESS", "R-hat", "Gelman-Rubin", "Steps a sample"],
+        {"": rows},
+        [
+            "ESS is the effective sample size. R-hat is rank-normalised. Steps a sample is the "
+            "integrated autocorrelation time.",
+            f"Acceptance in each replica: {rates}. Attempts: {verdict['attempts']}.",
+        ],
+    )
+
+
+def _version(library: str) -> str:
+    try:
+        return metadata.version(library)
+    except metadata.PackageNotFoundError:
+        return "not installed"
+
+
+def provenance(stored: Stored) -> dict[str, str]:
+    versions = ", ".join(f"{library} {_version(library)}" for library in _LIBRARIES)
+    return {
+        "Seed": str(stored.record["sampler"]["seed"]),
+        **{f"SHA-256 of {file}": digest for file, digest in stored.problem.data_hashes.items()},
+        "Versions": f"exosoft-core {__version__}, Python {platform.python_version()}, {versions}",
+        "Vector instructions": stored.record["instruction_set"],
+    }
+
+
+def _as_written(settings: Any) -> Any:
+    if not isinstance(settings, dict):
+        return settings
+    if isinstance(settings.get("fixed"), float):
+        return settings["fixed"]
+    if isinstance(settings.get("prior"), str) and "constants" in settings:
+        settings = dict(settings)
+        settings["prior"] = {settings["prior"]: settings.pop("constants")}
+    return {key: _as_written(value) for key, value in settings.items()}
+
+
+def settings_text(stored: Stored, outputs: Json) -> str:
+    """The settings of the fit and `outputs`, as they would be written in a target."""
+    system = stored.problem.settings.model_dump(mode="json", exclude_defaults=True)
+    settings = _as_written(system) | {"sampler": stored.record["sampler"]} | outputs
+    return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=None)

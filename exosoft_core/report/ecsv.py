@@ -1,0 +1,85 @@
+"""The same results for programs: ECSV tables, with every digit."""
+
+from collections.abc import Mapping, Sequence
+from io import StringIO
+from typing import Any
+
+import numpy as np
+from astropy.table import Table
+
+from exosoft_core.model.residuals import Residuals
+from exosoft_core.observations.table import UNITS, Observations
+from exosoft_core.report.parameters import prior_phrase
+from exosoft_core.results import digest
+from exosoft_core.results.documents import Json
+from exosoft_core.results.information import Gain, information_rows
+
+FORMAT_VERSION = 1
+
+
+def _written(columns: Mapping[str, Any], summary: Json | None = None) -> str:
+    """A row that began with a user's `#` would be a comment, so the first column is never text."""
+    meta = {key: summary[key] for key in ("name", "converged")} if summary else {}
+    stream = StringIO()
+    table = Table(dict(columns), meta={"format_version": FORMAT_VERSION} | meta)
+    table.write(stream, format="ascii.ecsv")
+    return stream.getvalue()
+
+
+def _columns(rows: Sequence[Json]) -> dict[str, Any]:
+    """A number that is None is masked."""
+    columns: dict[str, Any] = {key: [row[key] for row in rows] for key in rows[0]}
+    for key, cells in columns.items():
+        if None in cells:
+            columns[key] = np.ma.masked_invalid(np.array(cells, dtype=float))
+    return columns
+
+
+def _spread(entry: Json, scale: float = 1.0) -> Json:
+    ends = [*entry["interval_68"], *entry["interval_95"]]
+    names = ("median", "low_68", "high_68", "low_95", "high_95")
+    return {
+        name: value * scale for name, value in zip(names, [entry["median"], *ends], strict=True)
+    }
+
+
+def parameters(summary: Json) -> str:
+    """Mode 0 is the whole posterior."""
+    units, rows = digest.units_of(summary), []
+    for number, mode in enumerate([{"weight": 1.0, "parameters": {}}, *summary["modes"]]):
+        for name, entry in summary["parameters"].items():
+            unit = units[name]
+            row = {"mode": number, "weight": mode["weight"], "name": name, "unit": unit.astropy}
+            row |= _spread(digest.in_mode(summary, mode, name), unit.scale)
+            for key in ("upper_limit_95", "best", "truth"):
+                row[key] = entry[key] * unit.scale if key in entry else None
+            rows.append(
+                row
+                | {"prior": prior_phrase(entry, unit).text.replace("\N{MULTIPLICATION SIGN}", "x")}
+            )
+    return _written(_columns(rows), summary)
+
+
+def residuals(summary: Json, rows: Observations, fitted: Residuals) -> str:
+    columns = {
+        "mjd": rows["time"][fitted.row],
+        "instrument": rows["instrument"][fitted.row],
+        "body": rows["body"][fitted.row],
+        "quantity": fitted.column,
+        "unit": [UNITS[column] for column in fitted.column],
+        **{key: getattr(fitted, key) for key in ("measured", "model", "residual", "error")},
+    }
+    return _written(columns, summary)
+
+
+def predictions(summary: Json, intervals: Sequence[Json]) -> str:
+    rows = [{key: one[key] for key in ("mjd", "name", "unit")} | _spread(one) for one in intervals]
+    return _written(_columns(rows), summary)
+
+
+def information(summary: Json, gains: Sequence[Gain]) -> str:
+    return _written(_columns(information_rows(gains)), summary)
+
+
+def comparison(rows: Sequence[Json]) -> str:
+    return _written(_columns([{"rank": rank} | row for rank, row in enumerate(rows, 1)]))

@@ -1,0 +1,78 @@
+"""Tables of predictions, and of the best dates on which to observe."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from exosoft_core.report.phrase import joined, number, plain, unit_phrase
+from exosoft_core.report.table import Row, Table
+from exosoft_core.results import digest
+from exosoft_core.results.documents import Json
+from exosoft_core.results.information import Gain
+from exosoft_core.results.predictions import OBSERVABLES
+from exosoft_core.results.units import DEFAULT_UNITS, date_text
+
+
+def _instant(mjd: float) -> str:
+    return f"{date_text(mjd, '%Y-%m-%d %H:%M')} (MJD {mjd:.3f})"
+
+
+def _prediction_table(summary: Json, intervals: Sequence[Json]) -> Table:
+    """From `predicted_intervals`."""
+    days: dict[str, dict[str, Row]] = {}
+    for entry in intervals:
+        owner, _, key = entry["name"].rpartition(".")
+        unit = DEFAULT_UNITS[entry["unit"]]
+        days.setdefault(_instant(entry["mjd"]), {})[entry["name"]] = [
+            plain(f"{owner}: {OBSERVABLES[key].description}"),
+            unit_phrase(unit),
+            number(digest.quoted(entry, unit)),
+            joined(
+                (number(digest.alike(end, entry, unit)) for end in entry["interval_95"]), " to "
+            ),
+        ]
+    notes = [
+        "Medians, with the errors of the central 68 % interval. They hold no measurement error "
+        "or jitter.",
+        "Offsets are from the primary, positive east and north. RVs are positive receding.",
+    ]
+    if summary["modes"]:
+        notes.append("The fit has rival solutions, and a median over them may lie where none does.")
+    return Table(
+        plain(f"Predictions for {summary['name']}"),
+        ["Quantity", "Unit", "Value", "95 % interval"],
+        {heading: list(rows.values()) for heading, rows in days.items()},
+        notes,
+        summary["converged"],
+    )
+
+
+def _best_dates_table(summary: Json, gains: Sequence[Gain]) -> Table:
+    rows: list[Row] = [
+        [
+            plain(gain.label[0].upper() + gain.label[1:]),
+            plain(_instant(gain.mjd[gain.bits.argmax()])),
+            *(
+                number(f"{bits:.2f}")
+                for bits in (gain.bits.max(), np.median(gain.bits), gain.bits.min())
+            ),
+        ]
+        for gain in gains
+    ]
+    first, last = (date_text(mjd) for mjd in gains[0].mjd[[0, -1]])
+    return Table(
+        plain(f"When to observe {summary['name']}, from {first} to {last}"),
+        ["Measurement", "Best date", "Bits then", "Median", "Least"],
+        {"": rows},
+        [
+            "The information that one measurement is expected to give. One bit halves the volume "
+            "of the posterior. Whether the star can be seen on a date is not considered."
+        ],
+        summary["converged"],
+    )
+
+
+def forecast_tables(summary: Json, intervals: Sequence[Json], gains: Sequence[Gain]) -> list[Table]:
+    """Those for which there is anything to show."""
+    tables = [_prediction_table(summary, intervals)] if intervals else []
+    return [*tables, _best_dates_table(summary, gains)] if gains else tables

@@ -1,0 +1,185 @@
+"""The methods paragraph of a paper, from what the run did."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from exosoft_core import __version__
+from exosoft_core.model.system import System
+from exosoft_core.report.phrase import Phrase, joined, mathematics
+from exosoft_core.report.references import cite
+from exosoft_core.results.documents import Json
+from exosoft_core.results.store import Stored
+from exosoft_core.results.units import date_text
+from exosoft_core.settings.parameters import kind_of, split_name
+
+Sentence = Sequence[Phrase | str]
+
+_SOURCES = {
+    "imf": ("the initial mass function", "chabrier2003"),
+    "pdmf": ("the present-day mass function", "chabrier2003"),
+    "cmf": ("the companion mass function", "metchev2009"),
+    "power_law": ("a power law", "cumming2008"),
+    "beta": ("a beta distribution", "kipping2013"),
+    "rayleigh": ("a Rayleigh distribution", "juric2008"),
+    "rayleigh_exponential": ("a mixture of Rayleigh and exponential distributions", "kipping2013"),
+    "shen_turner": ("an eccentricity distribution", "shen2008"),
+}
+_SAMPLERS: dict[str, Sentence] = {
+    "auto": [
+        "Markov chains that mix local moves with independent proposals from a fitted mixture of "
+        "Student-t distributions"
+    ],
+    "metropolis": ["Metropolis-Hastings chains with tuned proposal widths"],
+    "emcee": ["the ensemble sampler emcee ", cite("goodman2010", "foremanmackey2013")],
+}
+_NUISANCES = {
+    "offset": "RV offsets",
+    "jitter": "RV jitter (added in quadrature)",
+    "slope": "an RV slope",
+    "curvature": "an RV curvature",
+    "activity": "linear terms in activity indicators",
+    "astrometric_jitter": "astrometric jitter",
+    "plate_scale": "plate scales",
+    "true_north": "true-north corrections",
+    "flux_ratio": "the photocentre's flux ratio",
+    "pmra": "the barycentre's proper motion",
+}
+
+
+def _listed(items: Sequence[Phrase | str]) -> Phrase:
+    return joined([joined(items[:-1], ", "), " and " * (len(items) > 1), items[-1]])
+
+
+def _clause(lead: str, items: Sequence[Phrase | str]) -> Phrase:
+    return joined([lead, _listed(items)] if items else [])
+
+
+def _counted(count: int, one: str, many: str) -> str:
+    return f"one {one}" if count == 1 else f"{count} {many}"
+
+
+def _data(system: System) -> Iterator[Phrase]:
+    nouns = {
+        "rv": ("radial velocity", "radial velocities"),
+        "astrometry": ("relative position", "relative positions"),
+    }
+    for kind, term in system.terms.items():
+        if kind == "hgca":
+            yield joined(["the Hipparcos-Gaia proper motions ", cite("brandt2021")])
+            continue
+        rows = term.rows
+        years = dict.fromkeys(
+            date_text(mjd, "%Y") for mjd in (rows["time"].min(), rows["time"].max())
+        )
+        instruments = _listed(np.unique(rows["instrument"]).tolist())
+        yield joined(
+            [_counted(len(rows), *nouns[kind]), " (", instruments, f"; {' to '.join(years)})"]
+        )
+
+
+def _model(stored: Stored, summary: Json) -> Iterator[Sentence]:
+    system, count = stored.problem.system, len(summary["companions"])
+    model = _counted(count, "Keplerian orbit", "Keplerian orbits in Jacobi coordinates")
+    yield [
+        f"We fitted {model if count else 'a model with no companion'} to ",
+        _listed(list(_data(system))),
+        f" of {summary['name']} with exosoft-core {__version__}, which builds on the method of "
+        "ExoSOFT ",
+        cite("mede2017"),
+        ".",
+    ]
+    if stored.problem.truth:
+        yield ["The data include simulated ones."]
+    if stored.posterior.prior_only:
+        yield ["The likelihood was switched off, so the results show the priors alone."]
+    fitted = {split_name(name)[1] for name in (*system.layout.free, *system.layout.integrated)}
+    terms = [words for key, words in _NUISANCES.items() if key in fitted]
+    yield ["The likelihood is Gaussian", _clause(", and we also fitted ", terms), "."]
+    if linear := len(system.layout.integrated):
+        yield [
+            f"We integrated analytically over {_counted(linear, 'linear term', 'linear terms')}."
+        ]
+
+
+def _priors(stored: Stored) -> Iterator[Sentence]:
+    uses: dict[str, dict[str, None]] = {}
+    for name, one in stored.problem.system.layout.free.items():
+        if one.shape in _SOURCES and not one.constants and name not in stored.problem.user_tables:
+            uses.setdefault(one.shape, {})[kind_of(name).description.lower()] = None
+    published = [
+        joined(
+            [f"{_SOURCES[shape][0]} ", cite(_SOURCES[shape][1]), " for the ", _listed(list(used))]
+        )
+        for shape, used in uses.items()
+    ]
+    yield ["The table of parameters lists the priors", _clause(", among them ", published), "."]
+
+
+def _sampling(stored: Stored) -> Iterator[Sentence]:
+    record, (replicas, length) = stored.record, stored.log_likelihood.shape
+    kept = f"{replicas * length} draws"
+    if not stored.posterior.names:
+        yield [f"The posterior is then Gaussian, and we took {kept} from it directly."]
+    elif "steps_per_draw" not in record:
+        yield [
+            f"We sampled by rejection from the prior, in {replicas} independent runs of "
+            f"{record['steps']} trials, and kept {kept}."
+        ]
+    else:
+        yield [
+            f"In each of {replicas} independent replicas we searched the prior by simulated "
+            "annealing, and then sampled with ",
+            *_SAMPLERS[record["sampler"]["method"]],
+            f". In all, {record['chains']} chains took {record['steps']} steps each; we discarded "
+            f"the first {record['discarded_steps']} and kept {kept}.",
+        ]
+
+
+def _outcome(summary: Json) -> Iterator[Sentence]:
+    if not summary["converged"]:
+        yield [
+            "THE FIT DID NOT CONVERGE, and its results must not be used. ",
+            " ".join(summary["reasons"]),
+        ]
+        return
+    entries, evidence = summary["parameters"].values(), summary["evidence"]
+    rhat, ess = max(one["rhat"] for one in entries), min(one["ess"] for one in entries)
+    yield [
+        "For every quantity the rank-normalised ",
+        mathematics("R-hat", r"\hat{R}"),
+        f" is at most {np.ceil(1000 * rhat) / 1000:.3f}, and the bulk and tail effective sample "
+        f"sizes are at least {int(ess)} ",
+        cite("vehtari2021"),
+        ".",
+    ]
+    if evidence["error"]:
+        value, error = f"{evidence['ln_evidence']:.2f}", f"{max(evidence['error'], 0.01):.2f}"
+        flat = ", with a density of 1 for each flat prior" * bool(evidence["improper_priors"])
+        logged = mathematics(f"ln Z = {value} +- {error}", rf"\ln Z = {value} \pm {error}")
+        yield ["Bridge sampling ", cite("meng1996"), " gives an evidence of ", logged, f"{flat}."]
+    if summary["modes"]:
+        yield [
+            f"The posterior has {len(summary['modes'])} separate modes, which we report one by one."
+        ]
+    yield [
+        "We quote medians and central 68 % intervals",
+        ", and 95 % upper limits where a mass is not detected" * bool(summary["undetected"]),
+        ".",
+    ]
+
+
+def methods(stored: Stored, summary: Json) -> Phrase:
+    software = {
+        "NumPy": "harris2020",
+        "SciPy": "virtanen2020",
+        "Astropy": "astropy2022",
+        "ArviZ": "kumar2019",
+        "Matplotlib": "hunter2007",
+        "corner.py": "foremanmackey2016",
+        "Snakemake": "molder2021",
+    }
+    thanks = _listed([joined([f"{name} ", cite(key)]) for name, key in software.items()])
+    sentences = [*_model(stored, summary), *_priors(stored), *_sampling(stored), *_outcome(summary)]
+    sentences.append(["The software uses ", thanks, "."])
+    return joined(map(joined, sentences), " ")

@@ -1,0 +1,127 @@
+"""The table of a fit's parameters and their priors, from its summary."""
+
+from math import log10
+
+from exosoft_core.report.phrase import Phrase, joined, mathematics, number, plain, unit_phrase
+from exosoft_core.report.table import Row, Table
+from exosoft_core.results import digest
+from exosoft_core.results.documents import Json
+from exosoft_core.results.rounding import decimals_for, significant, to_decimals
+from exosoft_core.results.units import Unit
+from exosoft_core.settings.parameters import kind_of, split_name
+from exosoft_core.settings.schema import Instrument
+
+_SHAPES = {
+    "log_uniform": "log-uniform",
+    "power_law": "power law",
+    "uniform_volume": "uniform in volume",
+    "uniform_phase": "uniform in phase",
+    "imf": "IMF",
+    "pdmf": "PDMF",
+    "cmf": "CMF",
+    "rayleigh": "Rayleigh",
+    "rayleigh_exponential": "Rayleigh + exponential",
+    "shen_turner": "Shen-Turner",
+}
+_FAR_SIGMAS = 5
+"""Bounds this far from a measurement change nothing, and are not shown."""
+
+
+def _gaussian(centre: float, sigma: float) -> Phrase:
+    pair = (
+        f"({to_decimals(centre, decimals_for(sigma))}, {to_decimals(sigma, decimals_for(sigma))})"
+    )
+    return mathematics(f"N{pair}", rf"\mathcal{{N}}{pair}")
+
+
+def _bounds(low: float, high: float) -> Phrase:
+    # A narrow range, as of a period or a date, needs more digits than a wide one.
+    digits = 4 + max(0, round(log10(max(abs(low), abs(high)) / (high - low))))
+    text = f"[{significant(low, digits)}, {significant(high, digits)}]"
+    return mathematics(text, text)
+
+
+def prior_phrase(entry: Json, unit: Unit) -> Phrase:
+    """A parameter's prior, in this unit."""
+    if (prior := entry["prior"]) is None:
+        return plain("fixed" if entry["fixed"] else "derived")
+    measured, bounds = (
+        [value * unit.scale for value in prior[key] or ()] for key in ("measured", "range")
+    )
+    shape = _SHAPES.get(prior["shape"], prior["shape"])
+    if constants := ", ".join(f"{key} = {value:g}" for key, value in prior["constants"].items()):
+        shape += f" ({constants})"
+    factors = [plain(shape)]
+    if measured:
+        factors = [_gaussian(*measured), *factors * (shape not in ("uniform", "flat"))]
+        if all(abs(end - measured[0]) >= _FAR_SIGMAS * measured[1] for end in bounds):
+            bounds = []
+    product = joined(factors, " \N{MULTIPLICATION SIGN} ")
+    return joined([product, _bounds(*bounds)], " ") if bounds else product
+
+
+def _heading_and_label(name: str) -> tuple[str, Phrase]:
+    (owner, key), kind = split_name(name), kind_of(name)
+    label = plain(kind.description.removesuffix(" (MJD)"))
+    label = label._replace(latex=f"{label.latex}, ${kind.symbol}$")
+    if key in Instrument.model_fields:
+        return "Instruments", joined([label, f" ({owner})"])
+    return "System" if owner in ("", "trend", "barycentre") else f"Companion {owner}", label
+
+
+def _notes(summary: Json) -> list[str]:
+    entries = summary["parameters"].values()
+    notes = ["Medians, with the errors of the central 68 % interval."]
+    if any("upper_limit_95" in entry for entry in entries):
+        notes.append("Upper limits hold with 95 % probability, under the priors shown.")
+    if summary["modes"]:
+        notes.append("Each mode is a rival solution, with its share of the probability.")
+    if summary["companions"]:
+        notes.append(
+            "The argument of periastron is the companion's, unless it is said to be the primary's."
+        )
+    if any(split_name(name)[1] == "ascending_node" for name in summary["parameters"]):
+        notes.append("The companion recedes at the ascending node.")
+    if any(entry["prior"] and entry["prior"]["measured"] for entry in entries):
+        notes.append("N(mean, standard deviation) is a Gaussian.")
+    return [*notes, *summary["notes"]]
+
+
+def _table(summary: Json, modes: range, in_full: bool) -> Table:
+    units, groups = digest.units_of(summary), {"System": list[Row]()}
+    marks = {"best": "Best fit"} if in_full else {}
+    if any("truth" in entry for entry in summary["parameters"].values()):
+        marks["truth"] = "Truth"
+    wide = in_full and not modes
+    for name, entry in summary["parameters"].items():
+        unit, (heading, label) = units[name], _heading_and_label(name)
+        entries = [digest.in_mode(summary, summary["modes"][index], name) for index in modes] or [
+            entry
+        ]
+        row = [label, unit_phrase(unit), *(number(digest.quoted(one, unit)) for one in entries)]
+        if wide:
+            ends = (number(digest.alike(end, entry, unit)) for end in entry["interval_95"])
+            row.append(plain("") if entry["fixed"] else joined(ends, " to "))
+        for key in marks:
+            row.append(
+                number(digest.alike(entry[key], entries[0], unit)) if key in entry else plain("")
+            )
+        groups.setdefault(heading, []).append([*row, prior_phrase(entry, unit)])
+    values = [digest.mode_heading(summary, index) for index in modes] or ["Value"]
+    subject = "Priors alone" if summary["sampler"]["prior_only"] else "Parameters"
+    return Table(
+        plain(f"{subject} of {summary['name']}"),
+        ["Parameter", "Unit", *values, *["95 % interval"] * wide, *marks.values(), "Prior"],
+        {heading: rows for heading, rows in groups.items() if rows},
+        _notes(summary),
+        summary["converged"],
+    )
+
+
+def parameter_tables(summary: Json, in_full: bool = False) -> list[Table]:
+    """One table, or more if there are more modes than fit side by side."""
+    modes, step = range(len(summary["modes"])), digest.MODES_ABREAST
+    return [
+        _table(summary, modes[start : start + step], in_full)
+        for start in range(0, len(modes) or 1, step)
+    ]

@@ -1,0 +1,106 @@
+"""All that is written about one fit: report.html, and the files of tables/."""
+
+import textwrap
+from base64 import b64encode
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from exosoft_core.figures.listing import read_listing
+from exosoft_core.model.residuals import Residuals, residuals
+from exosoft_core.report import appendices, ecsv, forecast
+from exosoft_core.report.methods import methods
+from exosoft_core.report.parameters import parameter_tables
+from exosoft_core.report.references import ARTICLES, bibtex, cited_in
+from exosoft_core.report.rendering import render
+from exosoft_core.report.table import FORMS, Table
+from exosoft_core.results import digest
+from exosoft_core.results.documents import Json
+from exosoft_core.results.information import Gain, information_gains
+from exosoft_core.results.predictions import predicted_intervals
+from exosoft_core.results.store import Stored
+from exosoft_core.settings.outputs import Plots, Predict
+
+_ENDINGS = {"aastex": "_aastex.tex", "latex": ".tex", "markdown": ".md"}
+_SECTIONS = {
+    "priors": "priors",
+    "traces": "diagnostics",
+    "chi2_map": "diagnostics",
+    "prediction": "predictions",
+    "when_to_observe": "predictions",
+}
+"""Where in the report a figure goes, if not among the figures."""
+
+
+def _in_every_form(stem: str, tables: list[Table]) -> dict[str, str]:
+    return {stem + ending: "\n".join(map(FORMS[form], tables)) for form, ending in _ENDINGS.items()}
+
+
+@dataclass(frozen=True)
+class Publication:
+    stored: Stored
+    summary: Json
+    verdict: Json
+    plots: Plots
+    predict: Predict
+
+    @cached_property
+    def _residuals(self) -> Residuals:
+        return residuals(self.stored.posterior, self.stored.best_point, self.stored.best_linear)
+
+    @cached_property
+    def _intervals(self) -> list[Json]:
+        return predicted_intervals(self.stored, self.predict.dates)
+
+    @cached_property
+    def _gains(self) -> list[Gain]:
+        return information_gains(self.stored, self.predict)
+
+    def files(self) -> dict[str, str]:
+        """The content of each file of tables/."""
+        summary, paragraph = self.summary, methods(self.stored, self.summary)
+        lines = textwrap.fill(paragraph.latex, 100, break_long_words=False, break_on_hyphens=False)
+        files = _in_every_form("parameters", parameter_tables(summary)) | {
+            "parameters.ecsv": ecsv.parameters(summary),
+            "residuals.ecsv": ecsv.residuals(
+                summary, self.stored.problem.observations, self._residuals
+            ),
+            "methods.tex": f"{lines}\n",
+            "methods.md": f"{paragraph.markdown}\n",
+            "references.bib": bibtex(cited_in(paragraph)),
+        }
+        if self._intervals:
+            files |= _in_every_form(
+                "predictions", forecast.forecast_tables(summary, self._intervals, [])
+            )
+            files["predictions.ecsv"] = ecsv.predictions(summary, self._intervals)
+        if self._gains:
+            files["when_to_observe.ecsv"] = ecsv.information(summary, self._gains)
+        return files
+
+    def page(self, plots_folder: Path) -> str:
+        summary, paragraph = self.summary, methods(self.stored, self.summary)
+        figures: dict[str, list[Json]] = {name: [] for name in ("figures", *_SECTIONS.values())}
+        for one in read_listing(plots_folder):
+            picture = b64encode((plots_folder / one.image).read_bytes()).decode()
+            figures[_SECTIONS.get(one.name, "figures")].append(one._asdict() | {"png": picture})
+        outputs = {
+            key: given
+            for key, section in (("plots", self.plots), ("predict", self.predict))
+            if (given := section.model_dump(mode="json", exclude_defaults=True))
+        }
+        return render(
+            "report.html",
+            summary=summary,
+            verdict_line=digest.verdict_line(summary),
+            fit_lines=digest.fit_lines(summary),
+            parameters=parameter_tables(summary, in_full=True),
+            figures=figures,
+            forecasts=forecast.forecast_tables(summary, self._intervals, self._gains),
+            data=appendices.data_table(self.stored.problem.observations, self._residuals),
+            diagnostics=appendices.diagnostics_table(self.verdict),
+            methods=paragraph,
+            references=[ARTICLES[key] for key in cited_in(paragraph)],
+            provenance=appendices.provenance(self.stored),
+            settings=appendices.settings_text(self.stored, outputs),
+        )

@@ -1,0 +1,64 @@
+"""The table of a comparison of models."""
+
+from collections.abc import Sequence
+from math import log
+
+from exosoft_core.report.phrase import Phrase, number, plain
+from exosoft_core.report.table import Row, Table
+from exosoft_core.results.documents import Json
+from exosoft_core.results.rounding import Rounded
+
+_ODDS = ((150, "very strongly"), (20, "strongly"), (3, "moderately"))
+
+
+def _with_error(value: float, error: float) -> Phrase:
+    spread = f"{max(error, 0.01):.2f}" if error else ""
+    return number(Rounded(f"{value:z.2f}", spread, spread))
+
+
+def _row(model: Json) -> Row:
+    evidence = [plain("not converged"), plain("")]
+    if model["converged"]:
+        evidence = [
+            _with_error(model["ln_evidence"], model["error"]),
+            _with_error(model["ln_bayes_factor"], model["ln_bayes_factor_error"]),
+        ]
+    chance = plain("") if model["probability"] is None else number(f"{model['probability']:.3f}")
+    criteria = (number(f"{model[key]:.1f}") for key in ("ln_likelihood", "bic", "aic"))
+    return [
+        plain(model["target"]),
+        *evidence,
+        chance,
+        number(str(model["n_parameters"])),
+        *criteria,
+    ]
+
+
+def _conclusion(models: Sequence[Json]) -> str:
+    if unconverged := [model["target"] for model in models if not model["converged"]]:
+        return (
+            f"There is no conclusion without {', '.join(unconverged)}, whose summary says what "
+            "would help."
+        )
+    best, second = (model["target"] for model in models[:2])
+    lead = -models[1]["ln_bayes_factor"]
+    for odds, how in _ODDS:
+        if lead > max(log(odds), 2 * models[1]["ln_bayes_factor_error"]):
+            return f"The evidence {how} favours {best} over {second}, by more than {odds} to 1."
+    return f"The evidence does not decide between {best} and {second}."
+
+
+def ranking_table(models: Sequence[Json]) -> Table:
+    """From the rows of `compare`."""
+    return Table(
+        plain("Comparison of models"),
+        ["Target", "ln Z", "ln (Z / best)", "Probability", "k", "ln L max", "BIC", "AIC"],
+        {"": [_row(model) for model in models]},
+        [
+            _conclusion(models),
+            "Z is the evidence, which depends on the priors' ranges. Probabilities take the "
+            "models to be equally likely beforehand. k is the number of parameters. A lower BIC "
+            "or AIC is better.",
+        ],
+        all(model["converged"] for model in models),
+    )

@@ -1,0 +1,150 @@
+"""index.html and index.csv: every target of a folder, with its verdict and key numbers."""
+
+import csv
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from io import StringIO
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+from exosoft_core.errors import InputError
+from exosoft_core.report.phrase import Phrase, joined, number, unit_phrase
+from exosoft_core.report.rendering import render
+from exosoft_core.results import digest
+from exosoft_core.results.documents import Json, read_document
+from exosoft_core.settings.parameters import KINDS
+
+FORMAT_VERSION = 1
+_KEYS = ("mass", "minimum_mass", "period", "eccentricity", "semi_major_axis")
+_STATISTICS = ("chi2", "dof", "bic", "aic")
+_COLUMNS = [
+    *("target", "name", "verdict", "companion", "detected"),
+    *(f"{key}{end}" for key in _KEYS for end in ("", "_low", "_high")),
+    *("mass_limit", "minimum_mass_limit", *_STATISTICS, "ln_evidence", "ln_evidence_error"),
+    *("modes", "warnings", "message", "format_version"),
+]
+
+
+class Entry(NamedTuple):
+    target: str
+    summary: Json | None
+    error: str = ""
+    has_report: bool = False
+
+    @property
+    def verdict(self) -> str:
+        if self.summary is None:
+            return "failed"
+        return "converged" if self.summary["converged"] else "not converged"
+
+    @property
+    def messages(self) -> list[str]:
+        if self.summary is None:
+            return [self.error]
+        return [
+            *self.summary["reasons"],
+            *filter(None, [self.summary["advice"]]),
+            *self.summary["warnings"],
+        ]
+
+    @property
+    def link(self) -> str:
+        return f"./{quote(self.target, errors='surrogateescape')}/report.html"
+
+    @property
+    def companions(self) -> dict[str, dict[str, Phrase]]:
+        """Each one's key numbers, by their labels."""
+        if self.summary is None:
+            return {}
+        entries, units = self.summary["parameters"], digest.units_of(self.summary)
+
+        def shown(name: str) -> Phrase:
+            return joined(
+                [number(digest.quoted(entries[name], units[name])), unit_phrase(units[name])],
+                "\N{NO-BREAK SPACE}",
+            )
+
+        return {
+            companion: {
+                KINDS[key].description: shown(name)
+                for key, name in _key_names(self.summary, companion).items()
+            }
+            for companion in self.summary["companions"]
+        }
+
+
+def _key_names(summary: Json, companion: str) -> dict[str, str]:
+    """A mass that is held at 0 is not a result."""
+    entries, names = summary["parameters"], {key: f"{companion}.{key}" for key in _KEYS}
+    return {
+        key: name
+        for key, name in names.items()
+        if name in entries and (key != "mass" or entries[name]["median"] > 0)
+    }
+
+
+def gather(results: Path, errors: Mapping[str, str | None]) -> Iterator[Entry]:
+    """A target with an error has failed, whatever older results it has."""
+    for target, error in sorted(errors.items()):
+        if error:
+            yield Entry(target, None, error)
+            continue
+        try:
+            summary = read_document(results / target / "summary.json")
+        except InputError as unreadable:
+            yield Entry(target, None, str(unreadable))
+        else:
+            yield Entry(target, summary, has_report=(results / target / "report.html").exists())
+
+
+def index_page(entries: Sequence[Entry]) -> str:
+    counts = Counter(entry.verdict for entry in entries)
+    return render("index.html", entries=entries, counts=counts, fit_lines=digest.fit_lines)
+
+
+def _rows(entry: Entry) -> Iterator[Json]:
+    row: Json = {
+        "target": entry.target,
+        "verdict": entry.verdict,
+        "message": " ".join(entry.messages),
+        "format_version": FORMAT_VERSION,
+    }
+    if (summary := entry.summary) is None:
+        yield row
+        return
+    row |= {key: summary["best_fit"][key] for key in _STATISTICS} | {
+        "name": summary["name"],
+        "ln_evidence": summary["evidence"]["ln_evidence"],
+        "ln_evidence_error": summary["evidence"]["error"],
+        "modes": len(summary["modes"]) or 1,
+        "warnings": len(summary["warnings"]),
+    }
+    if not summary["companions"]:
+        yield row
+    for companion in summary["companions"]:
+        own = {"companion": companion, "detected": companion not in summary["undetected"]}
+        for key, name in _key_names(summary, companion).items():
+            one = summary["parameters"][name]
+            if "upper_limit_95" in one:
+                own[f"{key}_limit"] = one["upper_limit_95"]
+            else:
+                own[key], (own[f"{key}_low"], own[f"{key}_high"]) = (
+                    one["median"],
+                    one["interval_68"],
+                )
+        yield row | own
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet runs text that starts like a formula, unless an apostrophe comes first."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
+
+
+def index_csv(entries: Sequence[Entry]) -> str:
+    stream = StringIO()
+    writer = csv.DictWriter(stream, _COLUMNS, lineterminator="\n")
+    writer.writeheader()
+    for entry in entries:
+        writer.writerows({key: _inert(cell) for key, cell in row.items()} for row in _rows(entry))
+    return stream.getvalue()
