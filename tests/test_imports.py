@@ -22,6 +22,7 @@ LAYERS = [
     ["results"],
     ["figures"],
     ["report"],
+    ["verification"],
     ["stages", "api"],
     ["commands"],
     ["__main__"],

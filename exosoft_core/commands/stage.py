@@ -45,4 +45,8 @@ def _die_with(parent: int) -> None:
     """Stop if Snakemake is killed: nothing would record the result, and the next run resumes."""
     while os.getppid() == parent:
         time.sleep(0.2)
+    import multiprocessing
+
+    for worker in multiprocessing.active_children():
+        worker.kill()
     os.kill(os.getpid(), signal.SIGKILL)

@@ -94,10 +94,10 @@ def _alone_in(log: Path) -> Iterator[None]:
     _LOCKS.mkdir(parents=True, exist_ok=True)
     with (_LOCKS / hashlib.sha256(bytes(log)).hexdigest()).open("w") as lock:
         try:
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
+            fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
             logger.info("Waiting for the earlier job that is still writing %s.", log)
-            fcntl.flock(lock, fcntl.LOCK_EX)
+            fcntl.lockf(lock, fcntl.LOCK_EX)
         except OSError:
             logger.debug("This file system has no locks; only Snakemake's own hold.")
         yield

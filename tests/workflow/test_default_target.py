@@ -108,7 +108,7 @@ def test_snakemakes_own_report_has_the_results_with_captions(fitted):
         names = [name.rpartition("/")[2] for name in archive.namelist()]
         page = archive.read("all/report.html").decode()
     assert {path.name for path in fitted.path.glob("results/star/plots/*.png")} <= set(names)
-    assert "Drawn from the stored posterior" in page
+    assert "Radial velocities against time, with residuals." in page
 
 
 @pytest.mark.slow

@@ -3,6 +3,7 @@
 import os
 import sys
 import sysconfig
+from importlib.util import find_spec
 
 # Snakemake puts the Snakefile's folder first on the path. In a checkout that would hide the
 # installed package, which the stages run, behind sources that may have no compiled kernel.
@@ -10,6 +11,9 @@ for entry in sys.path[: sys.path.index(sysconfig.get_path("stdlib"))]:
     chosen = entry in os.environ.get("PYTHONPATH", "").split(os.pathsep)
     if not chosen and os.path.isdir(os.path.join(entry, "exosoft_core")):
         sys.path.remove(entry)
+
+if find_spec("exosoft_core") is None:
+    raise WorkflowError("exosoft-core is not installed here. Run `make`, or `pip install .` first.")
 
 from exosoft_core.stages.planning.session import Session, stage_command
 

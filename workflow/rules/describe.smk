@@ -57,7 +57,7 @@ rule plots:
     output:
         report(
             directory("results/{target}/plots"),
-            patterns=["{figure}.{format,png|pdf|svg}"],
+            patterns=["{figure,[^/]+}.{format,png|pdf|svg}"],
             caption="../captions/figure.rst",
             category="{target}",
             subcategory="Figures",
@@ -66,7 +66,7 @@ rule plots:
     log:
         "results/{target}/logs/plots.log",
     priority: 6
-    threads: 1
+    threads: session.share_of(2)
     resources:
         mem_mb=2000,
         runtime=20,

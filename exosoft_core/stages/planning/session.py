@@ -94,9 +94,11 @@ class Session:
         """A core for each replica, unless other stars have a better use for the cores."""
         stages = self._planner.plan(wildcards.target).stages
         replicas = stages["sample"]["sampler"]["replicas"] if stages else 1
-        if self._stars == 1:
-            return replicas
-        return max(1, min(replicas, self._workflow.cores // self._stars))
+        return self._share(replicas)
+
+    def share_of(self, cores: int) -> Callable[[Any], int]:
+        """So many cores, on the same condition."""
+        return lambda wildcards: self._share(cores)
 
     def reports(self, wildcards: Any) -> list[str]:
         """The reports of the folder's valid targets."""
@@ -111,7 +113,7 @@ class Session:
         engine.keep_going(self._workflow)
         if self._workflow.local_exec:
             engine.schedule_cheaply(self._workflow)
-            self._stars = max(1, sum(job.stage == "sample" for job in engine.jobs(self._workflow)))
+            self._stars = len({job.target for job in engine.jobs(self._workflow)} - {None})
 
     def close(self) -> None:
         if self._workflow.touch:
@@ -121,6 +123,11 @@ class Session:
         with messages_on_stderr():
             close_run(jobs, self._errors if whole_folder else None)
         engine.forget_unfinished(self._workflow, "index")
+
+    def _share(self, wanted: int) -> int:
+        if self._stars <= 1:
+            return wanted
+        return max(1, min(wanted, self._workflow.cores // self._stars))
 
     @cached_property
     def _errors(self) -> dict[str, str | None]:
