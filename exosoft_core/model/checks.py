@@ -40,6 +40,16 @@ def _unused_settings(system: System) -> Iterator[str]:
         yield "trend is not used: there are no RVs."
 
 
+def _weighs_the_primary(system: System) -> bool:
+    reach, rvs = system.reach, system.observations.of_kind("rv")
+    if not reach.double_lined:
+        return bool(reach.image_epochs)
+    if "primary" in rvs["body"] or "hgca" in system.terms:
+        return True
+    # A velocity from the primary, like a position, tells only of the total mass.
+    return bool(reach.image_epochs) and bool((rvs["relative_to"] != "primary").any())
+
+
 def _weak_priors(system: System) -> Iterator[str]:
     free, reach = system.layout.free, system.reach
     if (parallax := free.get("parallax")) and not reach.double_lined:
@@ -50,8 +60,8 @@ def _weak_priors(system: System) -> Iterator[str]:
                 "parallax is measured to worse than 12 %, where `uniform_volume` can draw the fit "
                 "to great distances. Give it a `range`, or `prior: uniform`."
             )
-    primary = free.get("primary.mass")
-    if primary and primary.measured is None and not reach.image_epochs and not reach.double_lined:
+    primary = free.get(system.primary_mass)
+    if primary and primary.measured is None and not _weighs_the_primary(system):
         yield "primary.mass is not measured, so the companions' masses rest on its prior."
     for orbit in system.orbits:
         eccentricity, period = free.get(orbit["eccentricity"]), free.get(orbit["period"])

@@ -102,9 +102,13 @@ class System:
             layout.add("parallax", "parallax", parallax)
         else:
             layout.hold("parallax", 1.0)
-        # Two velocity curves give M sin^3 i, so a known mass is a measurement of the inclination.
+        # Two velocity curves give M sin^3 i, so either a known mass or inclination gives the other.
         unseen = reach.double_lined - reach.on_sky
-        self._inclined = unseen if _is_known(settings.primary.mass) else set()
+        self._inclined = {
+            name
+            for name in unseen
+            if _is_known(settings.primary.mass) or _is_known(settings.companions[name].inclination)
+        }
         if all_inclined:
             self._inclined = set(self.companions)
         minimum = unseen and not self._inclined and not reach.on_sky

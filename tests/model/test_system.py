@@ -30,6 +30,12 @@ SPEC, MASSES = "spec.offset spec.jitter", "primary.mass total_mass"
         ),
         (ONE, [rv(), rv(body="B")], f"{WEIGHED} mass_ratio", f"primary.minimum_mass {SPEC}"),
         (
+            "companions: {B: {inclination: 87}}",
+            [rv(), rv(body="B")],
+            f"{WEIGHED} mass_ratio mass inclination semi_major_axis",
+            f"primary.minimum_mass {MASSES} {SPEC}",
+        ),
+        (
             ONE + KNOWN,
             [rv(), rv(body="B")],
             f"{WEIGHED} mass_ratio mass inclination semi_major_axis",
@@ -86,6 +92,8 @@ def test_a_time_with_no_bounds_is_uniform_in_phase_and_keeps_its_start(companion
         (KNOWN + ONE, [rv(), rv([58000], instrument="lone")], "lone.offset is fitted to a single"),
         (KNOWN + "companions: {B: {}, C: {}}", [image()], "C has no positions"),
         (ONE, [rv()], "primary.mass is not measured"),
+        (ONE, [rv(body="B")], "primary.mass is not measured"),
+        (ONE, [rv(body="B", relative_to="primary"), image()], "primary.mass is not measured"),
         (ONE, [image()], "parallax is not measured"),
         (ONE + "parallax: {measured: [5, 1]}", [image()], "worse than 12 %"),
     ],
@@ -98,6 +106,7 @@ def test_one_warning_names_the_doubt(settings, rows, warning):
 def test_a_sound_target_has_no_warning():
     settings = KNOWN + "companions: {B: {period: {range: [3, 90]}, eccentricity: {prior: thermal}}}"
     assert check_system(problem_of(settings, rv(), image(), hgca()).system) == []
+    assert check_system(problem_of(ONE, rv(), rv(body="B")).system) == []
 
 
 def test_a_short_period_is_warned_of_with_hipparcos_and_gaia():
