@@ -13,7 +13,7 @@ from exosoft_core.settings.parameters import kind_of
 from exosoft_core.verification.keplerian import observables
 
 SIGMAS = 4.5
-"""A sound fit of all these systems' 300 quantities fails about one seed in 500."""
+"""Some 300 quantities are tested, and 300 Gaussians all stay inside it 499 times in 500."""
 
 STAR = """
 parallax: {measured: [50, 0.1]}

@@ -1,0 +1,38 @@
+"""The fits of the Jupiter analogue -> checks.json, Figures 1 to 4 and Table 2."""
+
+import json
+import logging
+from pathlib import Path
+
+from exosoft_core.figures.style import save
+from exosoft_core.files import atomic_path
+from exosoft_core.results.store import read_stored
+from exosoft_core.stages.job import Job
+from exosoft_core.verification.checks import Analogue, run_checks
+from exosoft_core.verification.exhibits import paper_figures, table_2
+
+log = logging.getLogger(__name__)
+
+FORMAT_VERSION = 1
+
+
+def _read(folder: Path) -> Analogue:
+    converged = json.loads((folder / "convergence.json").read_bytes())["converged"]
+    return Analogue.of(read_stored(folder / "posterior.nc"), converged)
+
+
+def run(job: Job) -> None:
+    fits = {one: _read(job.folder / f"jupiter_{one}") for one in job.settings["percents"]}
+    for number, figure in enumerate(paper_figures(fits), start=1):
+        for suffix in ("png", "pdf"):
+            with atomic_path(job.folder / f"figure{number}.{suffix}") as path:
+                save(figure, path)
+    checks = [check._asdict() | {"passed": check.passed} for check in run_checks(fits)]
+    texts = {f"table2.{suffix}": text for suffix, text in table_2(fits[5]).items()}
+    texts["checks.json"] = json.dumps(
+        {"format_version": FORMAT_VERSION, "checks": checks}, indent=2
+    )
+    for name, text in texts.items():
+        with atomic_path(job.folder / name) as path:
+            path.write_text(text, encoding="utf-8")
+    log.info("\n%s", texts["table2.md"])

@@ -1,0 +1,90 @@
+"""Our Figures 1 to 4 and Table 2 of Mede & Brandt (2017)."""
+
+from collections.abc import Iterator, Mapping
+
+from matplotlib.figure import Figure
+
+from exosoft_core.figures.catalogue import figures_of
+from exosoft_core.figures.marginals import overlaid
+from exosoft_core.figures.plot import page_width
+from exosoft_core.figures.style import new_figure
+from exosoft_core.figures.subject import Subject
+from exosoft_core.results.rounding import decimals_for, significant, to_decimals
+from exosoft_core.results.units import friendly_unit
+from exosoft_core.settings.outputs import Plots
+from exosoft_core.settings.parameters import kind_of
+from exosoft_core.verification.checks import Analogue
+from exosoft_core.verification.jupiter import ELEMENTS, TRUTH, misses
+
+_SHOWN = (
+    "primary.mass",
+    "b.mass",
+    "parallax",
+    "b.semi_major_axis",
+    "b.period",
+    "b.eccentricity",
+    "b.inclination",
+    "b.ascending_node",
+)
+_IN_THE_CORNER = (*_SHOWN[:2], *_SHOWN[3:7])
+
+
+def _subject(fit: Analogue, name: str, parameters: tuple[str, ...]) -> Subject:
+    return Subject(
+        fit.stored, name, Plots(parameters=parameters, orbits=0), converged=fit.converged
+    )
+
+
+def paper_figures(fits: Mapping[int, Analogue]) -> Iterator[Figure]:
+    """`fits` are by the percentage of their errors. All but the first figure show 5 %."""
+    name = "Jupiter analogue"
+    yield overlaid({f"{p} % errors": _subject(fit, name, _SHOWN) for p, fit in fits.items()}).draw()
+    subject = _subject(fits[5], f"{name}, 5 % errors", _SHOWN)
+    plots = figures_of(subject)
+    yield plots["marginals"].draw()
+    width = page_width(subject, 2)
+    orbits = new_figure(width, 0.55 * width)
+    for key, part in zip(("orbit", "rv"), orbits.subfigures(1, 2, squeeze=False).flat, strict=True):
+        plots[key].draw(part)
+    yield orbits
+    yield figures_of(_subject(fits[5], subject.name, _IN_THE_CORNER))["corner"].draw()
+
+
+def _rows(fit: Analogue) -> Iterator[list[str]]:
+    yield ["Parameter", "Synthetic", "Best fit", "Median", r"$1\sigma$"]
+    truth = fit.truth
+    for name in TRUTH:
+        unit, width = friendly_unit(name, truth), fit.width(name)
+        values = (fit.stored.best[name], fit.quantiles(name, 0)[0], width)
+        decimals = decimals_for(width * unit.scale)
+        yield [
+            f"${kind_of(name).symbol}$" + f" (${unit.latex}$)" * bool(unit.latex),
+            significant(truth[name] * unit.scale, 6 if name in ELEMENTS else 3),
+            *(to_decimals(value * unit.scale, decimals) for value in values),
+        ]
+    true_misses = misses(truth, fit.stored.problem.observations)
+    best = f"{fit.chi2:.1f} ({true_misses.size - len(ELEMENTS)})"
+    yield [
+        r"$\chi^2$ ($\nu$)",
+        f"{true_misses @ true_misses:.1f} ({true_misses.size})",
+        best,
+        "",
+        "",
+    ]
+
+
+def table_2(fit: Analogue) -> dict[str, str]:
+    """The table's text, by the suffix of its format."""
+    head, *body = _rows(fit)
+    markdown = [f"| {' | '.join(row)} |" for row in (head, ["---", *["--:"] * 4], *body)]
+    top, *rest = (" & ".join(row) + r" \\" for row in (head, *body))
+    latex = [
+        r"\begin{tabular}{lrrrr}",
+        r"\hline",
+        top,
+        r"\hline",
+        *rest,
+        r"\hline",
+        r"\end{tabular}",
+    ]
+    return {"md": "\n".join(markdown) + "\n", "tex": "\n".join(latex) + "\n"}
