@@ -9,13 +9,14 @@ from matplotlib.ticker import FuncFormatter, MultipleLocator
 from exosoft_core.figures import marks, timeline
 from exosoft_core.figures.plot import Panel, Plot, in_pairs
 from exosoft_core.figures.positions import imaged_companions, positions_of, track
-from exosoft_core.figures.subject import Subject
-from exosoft_core.figures.wording import years
+from exosoft_core.figures.subject import ONLY_BEST, Subject
+from exosoft_core.figures.timeline import Cycle, Timeline
 from exosoft_core.model.angles import wrap
 from exosoft_core.model.arrays import Array
 
 _MOST_TURNS = 4
 """Past these, an unbroken position angle climbs so far that no turn can be read."""
+_MOST_CYCLES_IN_TIME = 12
 
 
 @dataclass(frozen=True)
@@ -24,76 +25,95 @@ class _Series:
     title: str
     quantity: str
     unit: str
-    span_mjd: timeline.Span
+    axis: Timeline | Cycle
     points: marks.Points
-    mjd: Array
     curves: Array
 
     def paint(self, axes: Axes) -> None:
-        points = self.points
-        marks.draw_curves(axes, self.subject, years(self.mjd), self.curves)
-        marks.draw_points(axes, self.subject, points, years(points.mjd), points.value)
+        points, axis = self.points, self.axis
+        marks.draw_curves(axes, self.subject, axis.place(axis.mjd), self.curves)
+        marks.draw_points(
+            axes, self.subject.looks("astrometry"), points, axis.place(points.mjd), points.value
+        )
         limits = marks.padded(marks.spread_of(self.curves), points.reach)
         marks.label_y(axes, f"{self.quantity} ({self.unit})", limits)
         if self.unit == "deg":
             axes.yaxis.set_major_formatter(FuncFormatter(lambda y, _: f"{round(y, 9) % 360:.8g}"))
             if np.ptp(limits) > 200:
-                step = 90 * np.ceil(np.ptp(limits) / 630)
-                axes.yaxis.set_major_locator(MultipleLocator(step + 90 * (step % 360 == 0)))
-        timeline.label_time(axes, self.span_mjd)
+                axes.yaxis.set_major_locator(MultipleLocator(90 if np.ptp(limits) < 630 else 180))
+        axis.label(axes)
         marks.name_panel(axes, self.title)
 
     def paint_residuals(self, axes: Axes) -> None:
         points = self.points
-        marks.draw_points(axes, self.subject, points, years(points.mjd), points.residual)
+        marks.draw_points(
+            axes,
+            self.subject.looks("astrometry"),
+            points,
+            self.axis.place(points.mjd),
+            points.residual,
+        )
         marks.finish_strip(axes, np.abs(points.residual) + points.error)
-        timeline.label_time(axes, self.span_mjd)
+        self.axis.label(axes)
 
 
 def _unbroken(offsets: Array, mjd: Array, points: marks.Points) -> tuple[Array, marks.Points]:
     """Angles that run on through 360, with every curve and point on the best curve's turn."""
     angles = np.unwrap(np.angle(offsets, deg=True), period=360)
-    if np.ptp(angles[0]) > 360 * _MOST_TURNS:
+    if np.ptp(marks.spread_of(angles - angles[:, :1])) > 360 * _MOST_TURNS:
         angles %= 360
         angles[np.abs(np.diff(angles, prepend=angles[:, :1])) > 180] = np.nan
         return angles, points
-    anchor = (
-        np.searchsorted(mjd, np.sort(points.mjd)[len(points.mjd) // 2]) if len(points.mjd) else 0
-    )
-    level = angles[:, anchor, None]
+    anchor = np.sort(points.mjd)[len(points.mjd) // 2] if len(points.mjd) else mjd[0]
+    level = angles[:, np.abs(mjd - anchor).argmin(), None]
     angles += wrap(level, centre=level[0, 0] % 360) - level
     on_curve = np.interp(points.mjd, mjd, angles[0])
     return angles, replace(points, value=on_curve + wrap(points.value - on_curve))
 
 
-def _panels(subject: Subject, body: str, title: str) -> list[Panel]:
-    data = positions_of(subject, body)
+def _both(subject: Subject, body: str) -> list[_Series]:
+    data, index = positions_of(subject, body), subject.system.companions.index(body)
     span = timeline.span_of(data.mjd, subject.plots.astrometry_span)
     separations, angles = data.separations().within(span), data.angles().within(span)
-    mjd = timeline.resolving_epochs(subject, span)
-    resolved = timeline.cycles(subject, span) <= timeline.MOST_CYCLES
-    resolved[subject.system.companions.index(body)] = True
-    offsets = track(subject, mjd, body)[:, resolved].sum(axis=1)
-    curves, angles = _unbroken(offsets, mjd, angles)
-    both = (
-        _Series(subject, title, "Separation", "mas", span, separations, mjd, np.abs(offsets)),
-        _Series(subject, title, "Position angle", "deg", span, angles, mjd, curves),
-    )
-    return [Panel(one.paint, one.paint_residuals) for one in both]
+    axis: Timeline | Cycle
+    if timeline.cycles(subject, span)[index] <= _MOST_CYCLES_IN_TIME:
+        axis = Timeline(subject, span, orbits=index + 1)
+        offsets = track(subject, axis.mjd, body, axis.rows)[:, axis.resolved].sum(axis=1)
+    else:
+        axis = cycle = Cycle(subject, index, data.mjd)
+        offsets = track(subject, cycle.mjd, body)[:, index]
+
+        def own(points: marks.Points) -> Array:
+            return track(subject, points.mjd, body, ONLY_BEST)[0, index]
+
+        separations, angles = (
+            replace(points, mjd=cycle.folded(points.mjd), value=model + points.residual)
+            for points, model in (
+                (separations, np.abs(own(separations))),
+                (angles, np.angle(own(angles), deg=True)),
+            )
+        )
+    curves, angles = _unbroken(offsets, axis.mjd, angles)
+    title = body * (len(subject.system.companions) > 1)
+    return [
+        _Series(subject, title, "Separation", "mas", axis, separations, np.abs(offsets)),
+        _Series(subject, title, "Position angle", "deg", axis, angles, curves),
+    ]
 
 
 def astrometry(subject: Subject) -> Plot | None:
-    bodies = imaged_companions(subject)
-    if not bodies:
+    series = [one for body in imaged_companions(subject) for one in _both(subject, body)]
+    if not series:
         return None
-    named = len(subject.system.companions) > 1
-    panels = [panel for body in bodies for panel in _panels(subject, body, body * named)]
-    instruments = subject.system.terms["astrometry"].rows["instrument"]
     caption = (
         "Separation from the primary and position angle against time, with the residuals from the "
         "best fit (O\N{MINUS SIGN}C) in the same units. The measurements have any correction of "
         "plate scale and true north applied, and their errors include any jitter."
     )
-    keys = marks.instrument_keys(subject, instruments) + marks.curve_keys(subject)
-    grid = in_pairs(len(panels), above=0.16 if named else 0.04)
+    if any(isinstance(one.axis, Cycle) for one in series):
+        caption += " An orbit with too many cycles to draw is folded on its period."
+    keys = marks.instrument_keys(subject, "astrometry")
+    keys += marks.curve_keys(subject, any(len(one.curves) > 1 for one in series))
+    panels = [Panel(one.paint, one.paint_residuals) for one in series]
+    grid = in_pairs(len(panels), above=0.16 if series[0].title else 0.04)
     return Plot(subject, "astrometry", caption, grid, panels, keys)

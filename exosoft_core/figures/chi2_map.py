@@ -9,7 +9,8 @@ from matplotlib.colors import BoundaryNorm, ListedColormap, to_hex
 
 from exosoft_core.figures import marks, style
 from exosoft_core.figures.plot import Grid, Panel, Plot
-from exosoft_core.figures.scales import Scale
+from exosoft_core.figures.scales import BOTH_AXES, Scale
+from exosoft_core.figures.style import Options
 from exosoft_core.figures.subject import Subject
 from exosoft_core.figures.ticks import number_text
 from exosoft_core.figures.wording import wording_of
@@ -18,7 +19,7 @@ from exosoft_core.model.arrays import Array
 # The first three hold 68, 95 and 99.7 % of a Gaussian in two parameters.
 _LADDER = np.concatenate([[2.3, 6.2, 11.8, 30], 10.0 ** np.arange(2, 300)])
 _COLOURS = [to_hex(colormaps["viridis"](level)) for level in np.linspace(1, 0, 7)]
-_BEST = {
+_BEST: Options = {
     "color": style.VERMILION,
     "marker": "+",
     "markersize": 7,
@@ -51,11 +52,9 @@ def _paint(subject: Subject, names: list[str], heights: Array, levels: Array, ax
         up.place(subject.stored.best[names[1]]),
         **_BEST,
     )
-    for scale, line in ((across, axes.axvline), (up, axes.axhline)):
-        for value in subject.true_values(scale.wording.name):
-            line(float(scale.place(value)), **style.TRUTH)
-    across.apply(axes, "x")
-    up.apply(axes, "y", 5)
+    for scale, which in zip((across, up), BOTH_AXES, strict=True):
+        marks.mark_truth(axes, subject, scale, which)
+        scale.apply(axes, which)
 
 
 def chi2_map(subject: Subject) -> Plot | None:

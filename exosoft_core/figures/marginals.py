@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -27,9 +28,9 @@ def histogram(scale: Scale, draws: Array, most_bins: int = 45) -> tuple[Array, A
     return np.histogram(scale.place(draws.ravel()), edges)[0] / draws.size, edges
 
 
-def draw_steps(axes: Axes, heights: Array, edges: Array, **options: object) -> None:
+def draw_steps(axes: Axes, heights: Array, edges: Array, **options: Any) -> None:
     """Axes.stairs would walk every segment to find limits that are set anyway."""
-    axes.add_artist(StepPatch(heights, edges, **options))  # type: ignore[arg-type]
+    axes.add_artist(StepPatch(heights, edges, **options))
 
 
 def draw_histogram(axes: Axes, scale: Scale, draws: Array, most_bins: int = 45) -> None:
@@ -48,11 +49,10 @@ def draw_histogram(axes: Axes, scale: Scale, draws: Array, most_bins: int = 45) 
 
 
 def finish_density(
-    axes: Axes, subject: Subject, scale: Scale, most_ticks: int = 4, stacked: bool = False
+    axes: Axes, subject: Subject, scale: Scale, most_ticks: int = 5, stacked: bool = False
 ) -> None:
     """Marks any truth, and labels axes whose heights reach 1."""
-    if scale.wording.name in subject.truth:
-        axes.axvline(float(scale.place(subject.truth[scale.wording.name])), **style.TRUTH)
+    marks.mark_truth(axes, subject, scale, "x", ymax=1 if scale.pieces is None else 0.82)
     scale.apply(axes, "x", most_ticks, stacked)
     axes.set_ylim(0, 1.08 if scale.pieces is None else 1.25)
     axes.yaxis.set_visible(False)
@@ -67,12 +67,12 @@ def truth_keys(subject: Subject) -> list[Key]:
     return [marks.line_key("Truth", **style.TRUTH)] if subject.truth else []
 
 
-def small_panels(subject: Subject, count: int, **lengths: float) -> Grid:
+def small_panels(subject: Subject, count: int, **lengths: Any) -> Grid:
     """A grid for histograms, with rows as evenly filled as may be."""
     columns = 1 if count <= 2 else 2
     fitting = max(1, int(page_width(subject, columns) / _PANEL_INCHES))
     across = int(np.ceil(count / np.ceil(count / fitting)))
-    return Grid(columns, across, aspect=0.62, left=0.12, between=0.04)._replace(**lengths)  # type: ignore[arg-type]
+    return Grid(columns, across, aspect=0.62, left=0.12, between=0.04)._replace(**lengths)
 
 
 def _paint(subject: Subject, name: str, axes: Axes) -> None:
@@ -104,7 +104,7 @@ def marginals(subject: Subject) -> Plot | None:
     return Plot(subject, "marginals", caption, small_panels(subject, len(names)), panels, keys)
 
 
-def _outline(index: int) -> dict[str, object]:
+def _outline(index: int) -> style.Options:
     return {"color": style.look(index).colour, "linestyle": _DASHES[index % len(_DASHES)]}
 
 

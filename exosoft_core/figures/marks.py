@@ -13,12 +13,16 @@ from numpy.typing import NDArray
 
 from exosoft_core.figures import style
 from exosoft_core.figures.plot import Key
+from exosoft_core.figures.scales import Scale, Which
 from exosoft_core.figures.subject import Subject
 from exosoft_core.model.arrays import Array
+
+_TRUE_CURVE: style.Options = style.TRUTH | {"color": style.VERMILION, "linewidth": 0.7}
 
 # Past these counts, that layer of a vector file is an image.
 _MOST_VECTOR_POINTS = 2000
 _MOST_VECTOR_VERTICES = 60_000
+_FINE = 1000
 _CROWD = 200
 """More points than these would hide a curve behind them."""
 
@@ -55,7 +59,7 @@ def broken_line(*stops: Array) -> Array:
     return np.column_stack([*stops, np.full(len(stops[0]), np.nan)]).ravel()
 
 
-def marker_style(look: style.Look, hollow: bool = False, size: float = 3.4) -> dict[str, Any]:
+def marker_style(look: style.Look, hollow: bool = False, size: float = 3.4) -> style.Options:
     return {
         "color": look.colour,
         "marker": look.marker,
@@ -69,13 +73,18 @@ def marker_style(look: style.Look, hollow: bool = False, size: float = 3.4) -> d
 
 
 def draw_points(
-    axes: Axes, subject: Subject, points: Points, x: Array, y: Array, hollow: bool = False
+    axes: Axes,
+    looks: dict[str, style.Look],
+    points: Points,
+    x: Array,
+    y: Array,
+    hollow: bool = False,
 ) -> None:
     """Error bars, and each instrument's marker."""
     count = len(x)
     size, alpha = float(np.clip(11 / max(count, 1) ** 0.28, 1.0, 3.6)), 0.7 if count < 100 else 0.35
     rasterized = count > _MOST_VECTOR_POINTS
-    for name, look in subject.looks.items():
+    for name, look in looks.items():
         own = points.instrument == name
         if own.any():
             error = points.error[own]
@@ -98,16 +107,16 @@ def draw_curves(
     x: Array,
     y: Array,
     with_draws: NDArray[np.bool_] | bool = True,
-    thin: bool = False,
 ) -> None:
-    """A row of `y` for each of `subject.points`. The draws do not stretch the axes."""
+    """A row of `y` for each of `subject.points`, or for the best alone."""
     x = np.broadcast_to(x, y.shape)
-    options: dict[str, Any] = {"zorder": 7 if len(subject.system.observations) > _CROWD else 3}
-    axes.plot(x[0], y[0], **style.BEST | ({"linewidth": 0.3} if thin else options))
+    above: style.Options = {"zorder": 7} if len(subject.system.observations) > _CROWD else {}
+    thin: style.Options = {"linewidth": 0.3} if y.shape[1] > _FINE else {}
+    axes.plot(x[0], y[0], **style.BEST | above | thin)
     shown = np.broadcast_to(with_draws, len(y)).copy()
     shown[0] = False
     if subject.has_true_orbit and len(y) > 1:
-        axes.plot(x[-1], y[-1], **style.TRUTH | {"color": style.PURPLE})
+        axes.plot(x[-1], y[-1], **_TRUE_CURVE)
         shown[-1] = False
     if count := int(shown.sum()):
         draws = LineCollection(
@@ -155,6 +164,12 @@ def finish_strip(axes: Axes, reach: Array, unit: str = "") -> None:
     axes.set_yticks([-tick, 0, tick])
 
 
+def mark_truth(axes: Axes, subject: Subject, scale: Scale, which: Which, **options: Any) -> None:
+    line = axes.axvline if which == "x" else axes.axhline
+    for value in subject.true_values(scale.wording.name):
+        line(float(scale.place(value)), **style.TRUTH | options)
+
+
 def line_key(text: str, **options: Any) -> Key:
     return Line2D([], [], **options), text
 
@@ -163,20 +178,17 @@ def patch_key(text: str, colour: str) -> Key:
     return Patch(facecolor=colour, linewidth=0), text
 
 
-def instrument_keys(subject: Subject, instruments: NDArray[np.str_]) -> list[Key]:
-    used = set(instruments.tolist())
-    return [
-        line_key(name, **marker_style(one)) for name, one in subject.looks.items() if name in used
-    ]
+def instrument_keys(subject: Subject, kind: str) -> list[Key]:
+    return [line_key(name, **marker_style(look)) for name, look in subject.looks(kind).items()]
 
 
-def curve_keys(subject: Subject, with_draws: bool = True, with_truth: bool = True) -> list[Key]:
+def curve_keys(subject: Subject, with_draws: bool = True) -> list[Key]:
     keys = [line_key("Best fit", **style.BEST)]
     if with_draws and subject.plots.orbits:
         source = "Prior" if subject.stored.posterior.prior_only else "Posterior"
         keys.append(line_key(f"{source} draws", color=style.GREY, linewidth=0.5))
-    if with_truth and subject.has_true_orbit:
-        keys.append(line_key("Truth", **style.TRUTH | {"color": style.PURPLE}))
+    if with_draws and subject.has_true_orbit:
+        keys.append(line_key("Truth", **_TRUE_CURVE))
     return keys
 
 
@@ -185,5 +197,5 @@ def name_panel(axes: Axes, text: str) -> None:
         style.inert(text),
         loc="left",
         y=1.0,
-        size=style.points_to_fit(text, axes.bbox.width / axes.figure.dpi),
+        size=style.points_to_fit(text, style.inches(axes)[0]),
     )

@@ -4,9 +4,10 @@ from functools import partial
 
 from matplotlib.axes import Axes
 
-from exosoft_core.figures import style
+from exosoft_core.figures import marks, style
 from exosoft_core.figures.marginals import draw_histogram, finish_density, shade_keys, truth_keys
 from exosoft_core.figures.plot import Grid, Panel, Plot, page_width
+from exosoft_core.figures.scales import BOTH_AXES
 from exosoft_core.figures.subject import Subject
 from exosoft_core.results.percentiles import some_rows
 from exosoft_core.settings.parameters import split_name
@@ -84,11 +85,9 @@ def _paint_pair(
             },
             contour_kwargs={"colors": style.BLUE, "linewidths": 0.3},
         )
-    for scale, line in zip(scales, (axes.axvline, axes.axhline), strict=True):
-        for value in subject.true_values(scale.wording.name):
-            line(float(scale.place(value)), **style.TRUTH | {"linewidth": 0.6})
-    scales[0].apply(axes, "x", ticks[0], stacked=True)
-    scales[1].apply(axes, "y", ticks[1], stacked=True)
+    for scale, which, count in zip(scales, BOTH_AXES, ticks, strict=True):
+        marks.mark_truth(axes, subject, scale, which, linewidth=0.6)
+        scale.apply(axes, which, count, stacked=True)
     _shrink_text(axes, points)
 
 

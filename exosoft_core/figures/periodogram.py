@@ -8,6 +8,7 @@ from matplotlib.ticker import NullLocator
 
 from exosoft_core.figures import marks, style, timeline
 from exosoft_core.figures.plot import Grid, Panel, Plot
+from exosoft_core.figures.style import Options
 from exosoft_core.figures.subject import Subject
 from exosoft_core.figures.ticks import log_ticks, number_text
 from exosoft_core.figures.velocities import velocities_of
@@ -15,8 +16,13 @@ from exosoft_core.figures.velocities import velocities_of
 _FEWEST_EPOCHS = 6
 _OVERSAMPLING, _MOST_FREQUENCIES, _COLUMNS = 8, 400_000, 1000
 _FALSE_ALARM = 0.01
-_LEVEL = {"color": style.VERMILION, "linewidth": 0.7, "linestyle": "--", "label": "_false_alarm"}
-_FITTED = {"color": style.GREEN, "linewidth": 0.9, "linestyle": ":", "label": "_fitted"}
+_LEVEL: Options = {
+    "color": style.VERMILION,
+    "linewidth": 0.7,
+    "linestyle": "--",
+    "label": "_false_alarm",
+}
+_FITTED: Options = {"color": style.GREEN, "linewidth": 0.9, "linestyle": ":", "label": "_fitted"}
 
 
 def _paint(subject: Subject, points: marks.Points, axes: Axes) -> None:
@@ -61,7 +67,7 @@ def _paint(subject: Subject, points: marks.Points, axes: Axes) -> None:
 
 def periodogram(subject: Subject) -> Plot | None:
     series = velocities_of(subject)
-    if not series:
+    if not series or subject.stored.posterior.prior_only:
         return None
     points = series[0].points
     if len(np.unique(points.mjd)) < _FEWEST_EPOCHS or not np.ptp(points.residual):

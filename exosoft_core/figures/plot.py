@@ -83,7 +83,7 @@ class Plot:
                 axes = style.new_figure(width, self._height(width))
             if isinstance(axes, Figure | SubFigure):
                 self._fill(axes)
-                figure = axes.get_figure(root=True)
+                figure: Figure | None = axes.get_figure(root=True)
             else:
                 figure = self._borrow([axes] if isinstance(axes, Axes) else axes)
         assert figure is not None
@@ -159,7 +159,7 @@ class Plot:
         return self._top(width) + self._rows * row + grid.outer[1]
 
     def _fill(self, figure: Figure | SubFigure) -> None:
-        grid, (width, height) = self.grid, figure.bbox.size / figure.dpi
+        grid, (width, height) = self.grid, style.inches(figure)
         wide, top = self._panel_width(width), height - self._top(width)
         pitch = (top - grid.outer[1]) / self._rows
         tall = pitch - grid.above - grid.below - self._strip_room

@@ -43,7 +43,7 @@ class Positions:
         points = Points(self.mjd, self.angle, error, residual, self.instrument)
         return points.select(np.isfinite(self.angle))
 
-    def error_ellipses(self, corners: int = 33) -> Array:
+    def error_ellipses(self, corners: int = 61) -> Array:
         """One-sigma outlines about zero, [row, corner], as north + i east."""
         turn = np.linspace(0, 2 * np.pi, corners)
         known = np.isfinite(self.offsets)[:, None, None]
@@ -85,9 +85,9 @@ def positions_of(subject: Subject, body: str) -> Positions:
     first = by_row(found.error, "ra", "sep")
     second = by_row(found.error, "dec", "pa") * np.where(polar, np.radians(lever), 1)
     shared = first * second * by_row(found.correlation, "dec", "pa")
-    covariance = np.moveaxis([[first**2, shared], [shared, second**2]], 2, 0)
+    covariance = np.array([[first**2, shared], [shared, second**2]]).T
     sine, cosine = np.sin(np.radians(angle[~polar])), np.cos(np.radians(angle[~polar]))
-    to_polar = np.moveaxis([[sine, cosine], [cosine, -sine]], 2, 0)
+    to_polar = np.array([[sine, cosine], [cosine, -sine]]).T
     covariance[~polar] = to_polar @ covariance[~polar] @ to_polar.mT
     return Positions(
         own["time"],

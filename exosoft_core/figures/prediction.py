@@ -28,7 +28,12 @@ _DRAWS, _NEIGHBOURS, _MOST_CLOSE_UPS, _MOST_KEYS = 4000, 40, 7, 6
 def _scatter(
     axes: Axes, cloud: Array, colour: str, label: str, size: float, alpha: float = 1
 ) -> None:
-    options = {"markersize": size, "markeredgewidth": 0, "alpha": alpha, "rasterized": True}
+    options: style.Options = {
+        "markersize": size,
+        "markeredgewidth": 0,
+        "alpha": alpha,
+        "rasterized": True,
+    }
     axes.plot(cloud.imag, cloud.real, ".", color=colour, label=label, zorder=4, **options)
 
 
@@ -51,11 +56,9 @@ def _paint_all(subject: Subject, clouds: dict[int, Array], colours: list[str], a
     extent = []
     for index, dated in clouds.items():
         best = Ellipse(subject, index).curves[0]
-        axes.plot(best.imag, best.real, **style.BEST | {"linewidth": 0.5})
+        axes.plot(best.imag, best.real, **style.BEST)
         for cloud, colour in zip(dated, colours, strict=True):
-            middle = cloud[np.abs(cloud - cloud.mean()).argmin()]
-            _scatter(axes, cloud[:1000], colour, "_cloud", 2.5, 0.35)
-            axes.plot(middle.imag, middle.real, "o", color=colour, markersize=3, zorder=5)
+            _scatter(axes, cloud[:1000], colour, "_cloud", 3, 0.4)
         extent += [best, *map(_core, dated)]
     label_sky(axes, *view_of(*extent))
 
@@ -117,7 +120,10 @@ def _paint_gain(gain: "Gain", axes: Axes) -> None:
     axes.plot(
         years(gain.mjd[peak]),
         gain.bits[peak],
-        **style.PREDICTED | {"markersize": 9, "clip_on": False},
+        "o",
+        color=style.VERMILION,
+        markersize=4,
+        label="_most",
     )
     if gain.bits[peak] > 0:
         axes.text(

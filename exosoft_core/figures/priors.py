@@ -16,11 +16,12 @@ from exosoft_core.figures.marginals import (
 )
 from exosoft_core.figures.plot import Panel, Plot
 from exosoft_core.figures.scales import Scale
+from exosoft_core.figures.style import Options
 from exosoft_core.figures.subject import Subject
 from exosoft_core.model.angles import circular_mean
 from exosoft_core.model.arrays import Array
 
-_PRIOR = {"color": style.VERMILION, "linewidth": 1.1, "zorder": 3, "label": "_prior"}
+_PRIOR: Options = {"color": style.VERMILION, "linewidth": 1.1, "zorder": 3, "label": "_prior"}
 _PROBABILITIES = np.linspace(0.0005, 0.9995, 1000)
 _WIDEST = 12
 """The whole prior is shown unless it is this many times as wide as the posterior."""

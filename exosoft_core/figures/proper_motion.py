@@ -17,17 +17,17 @@ _NAMES = ("Hipparcos", "Hipparcos to Gaia", "Gaia")
 _STEP_DAYS = 0.05
 
 
-def _photocentre_motion(subject: Subject, mjd: Array, span_mjd: timeline.Span) -> Array:
+def _photocentre_motion(subject: Subject, axis: timeline.Timeline) -> Array:
     """In mas/yr about the barycentre: [east or north, point, epoch]. Fast orbits average out."""
-    resolved = timeline.cycles(subject, span_mjd) <= timeline.MOST_CYCLES
+    mjd, rows = axis.mjd, axis.rows
     lights = {name: subject.values[f"{name}.flux_ratio"] for name in subject.system.companions}
     lights = {"primary": np.ones(len(subject.points))} | lights
-    total = np.zeros((2, len(subject.points), len(mjd)))
+    total = np.zeros((2, len(subject.points[rows]), len(mjd)))
     for body, light in lights.items():
         for sign in (-1, 1) if light.any() else ():
-            found = subject.motion(mjd + sign * _STEP_DAYS / 2, body, False)
-            place = np.array([found.east_mas, found.north_mas])[:, :, resolved].sum(axis=2)
-            total += sign * place * (light / sum(lights.values()))[:, None]
+            found = subject.motion(mjd + sign * _STEP_DAYS / 2, body, False, rows)
+            place = np.array([found.east_mas, found.north_mas])[:, :, axis.resolved].sum(axis=2)
+            total += sign * place * (light / sum(lights.values()))[rows, None]
     return total * DAYS_PER_YEAR / _STEP_DAYS
 
 
@@ -37,8 +37,7 @@ class _Component:
     column: str
     label: str
     epochs_mjd: Array
-    span_mjd: timeline.Span
-    mjd: Array
+    axis: timeline.Timeline
     curves: Array
 
     def _own(self, values: Array) -> Array:
@@ -55,13 +54,15 @@ class _Component:
             bars = [x - half, x + half, np.nan, x, x], [y, y, np.nan, y - error, y + error]
             axes.plot(*bars, color=look.colour, linewidth=0.7, zorder=4, label="_errors")
             axes.plot(x, y, **marks.marker_style(look, size=4))
-        timeline.label_time(axes, self.span_mjd)
+        self.axis.label(axes)
 
     def paint(self, axes: Axes) -> None:
         found = self.subject.residuals
         measured, error = self._own(found.measured), self._own(found.error)
-        curves = self.curves + self.subject.values[f"barycentre.{self.column}"][:, None]
-        marks.draw_curves(axes, self.subject, years(self.mjd), curves)
+        curves = (
+            self.curves + self.subject.values[f"barycentre.{self.column}"][self.axis.rows, None]
+        )
+        marks.draw_curves(axes, self.subject, years(self.axis.mjd), curves)
         axes.plot(years(self.epochs_mjd), self._own(found.model), **style.PREDICTED)
         self._draw_points(axes, measured)
         limits = marks.padded(marks.spread_of(curves), measured - error, measured + error)
@@ -78,11 +79,11 @@ def proper_motion(subject: Subject) -> Plot | None:
         return None
     rows = subject.system.terms["hgca"].rows
     span = rows["time"][0] - 3 * DAYS_PER_YEAR, rows["time"][2] + 3 * DAYS_PER_YEAR
-    mjd = timeline.resolving_epochs(subject, span)
-    east, north = _photocentre_motion(subject, mjd, span)
+    axis = timeline.Timeline(subject, span)
+    east, north = _photocentre_motion(subject, axis)
     both = (
-        _Component(subject, "pmra", r"$\mu_{\alpha*}$", rows["time"], span, mjd, east),
-        _Component(subject, "pmdec", r"$\mu_\delta$", rows["time_dec"], span, mjd, north),
+        _Component(subject, "pmra", r"$\mu_{\alpha*}$", rows["time"], axis, east),
+        _Component(subject, "pmdec", r"$\mu_\delta$", rows["time_dec"], axis, north),
     )
     caption = (
         "Proper motion of the photocentre in right ascension and declination, with the residuals "
@@ -92,6 +93,9 @@ def proper_motion(subject: Subject) -> Plot | None:
     keys = [
         marks.line_key(name, **marks.marker_style(style.look(i))) for i, name in enumerate(_NAMES)
     ]
-    keys += [marks.line_key("Predicted", **style.PREDICTED), *marks.curve_keys(subject)]
+    keys += [
+        marks.line_key("Predicted", **style.PREDICTED),
+        *marks.curve_keys(subject, axis.with_draws),
+    ]
     panels = [Panel(one.paint, one.paint_residuals) for one in both]
     return Plot(subject, "proper_motion", caption, in_pairs(2, left=0.62), panels, keys)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.axes import Axes
 
-from exosoft_core.figures import marks, timeline
+from exosoft_core.figures import marks, style, timeline
 from exosoft_core.figures.plot import Grid, Panel, Plot
 from exosoft_core.figures.subject import ONLY_BEST, Subject
 from exosoft_core.figures.velocities import (
@@ -19,14 +19,14 @@ from exosoft_core.figures.wording import years
 from exosoft_core.model.arrays import Array
 
 _BAND = "#DDDDDD"
-_MOST_CYCLES_WITH_DRAWS = 25
+_MOST_PREDICTED = 60
 
 
 def _swing(one: Velocities, index: int) -> Array:
     """The least and the greatest velocity that the best fit's orbit `index` gives."""
     periastron, period = timeline.best_timing(one.subject, index)
-    eccentricity = one.subject.values[one.subject.system.orbits[index]["eccentricity"]][0]
-    curve = one.parts(periastron + period * timeline.even_phases(eccentricity, 201), ONLY_BEST)
+    epochs = periastron + period * timeline.best_phases(one.subject, index, 201)
+    curve = one.parts(epochs, ONLY_BEST)
     return np.array([curve[0, index].min(), curve[0, index].max()])
 
 
@@ -34,44 +34,39 @@ def _swing(one: Velocities, index: int) -> Array:
 class _InTime:
     subject: Subject
     series: list[Velocities]
-    span_mjd: timeline.Span
+    axis: timeline.Timeline
     title: str
 
     @property
-    def blurred(self) -> Array:
-        """Which orbits are too fast to draw."""
-        return timeline.cycles(self.subject, self.span_mjd) > timeline.MOST_CYCLES
-
-    @property
-    def with_draws(self) -> bool:
-        return bool((timeline.cycles(self.subject, self.span_mjd) <= _MOST_CYCLES_WITH_DRAWS).all())
+    def with_predicted(self) -> bool:
+        return len(self.subject.system.terms["rv"].rows) <= _MOST_PREDICTED
 
     def paint(self, axes: Axes) -> None:
-        mjd = timeline.resolving_epochs(self.subject, self.span_mjd)
-        rows, x = slice(None) if self.with_draws else ONLY_BEST, years(mjd)
+        mjd, resolved = self.axis.mjd, self.axis.resolved
+        rows, x = self.axis.rows if resolved.all() else ONLY_BEST, years(mjd)
         unit, size = velocity_unit(*(one.points.value for one in self.series))
         extent = []
         for one in self.series:
-            curves = one.parts(mjd, rows)[:, ~self.blurred].sum(axis=1) + one.baseline(mjd)[rows]
-            if self.blurred.any():
-                swing = sum(_swing(one, int(index)) for index in np.flatnonzero(self.blurred))
+            curves = one.parts(mjd, rows)[:, resolved].sum(axis=1) + one.baseline(mjd)[rows]
+            if not resolved.all():
+                swing = sum(_swing(one, int(index)) for index in np.flatnonzero(~resolved))
                 curves = np.add.outer(swing, curves[0])
                 axes.fill_between(x, *curves / size, color=_BAND, linewidth=0, label="_range")
             else:
-                marks.draw_curves(axes, self.subject, x, curves / size, thin=not self.with_draws)
-            points = one.points.within(self.span_mjd).over(size)
+                marks.draw_curves(axes, self.subject, x, curves / size)
+            points = one.points.within(self.axis.span_mjd).over(size)
             marks.draw_points(
                 axes, self.subject, points, years(points.mjd), points.value, one.hollow
             )
             extent += [marks.spread_of(curves) / size, points.reach]
         marks.label_y(axes, f"RV ({unit})", marks.padded(*extent))
-        timeline.label_time(axes, self.span_mjd)
+        self.axis.label(axes)
         marks.name_panel(axes, self.title)
 
     def paint_residuals(self, axes: Axes) -> None:
-        shown = [one.points.within(self.span_mjd) for one in self.series]
+        shown = [one.points.within(self.axis.span_mjd) for one in self.series]
         paint_rv_residuals(axes, self.series, shown, [years(one.mjd) for one in shown])
-        timeline.label_time(axes, self.span_mjd)
+        self.axis.label(axes)
 
 
 def paint_rv_residuals(
@@ -80,9 +75,7 @@ def paint_rv_residuals(
     reach = np.concatenate([np.abs(points.residual) + points.error for points in shown])
     unit, size = velocity_unit(reach)
     for one, points, x in zip(series, shown, places, strict=True):
-        marks.draw_points(
-            axes, one.subject, points.over(size), x, points.residual / size, one.hollow
-        )
+        one.draw(axes, points.over(size), x, points.residual / size)
     marks.finish_strip(axes, reach / size, unit)
 
 
@@ -91,10 +84,10 @@ def rv(subject: Subject) -> Plot | None:
     if not series:
         return None
     span = timeline.span_of(subject.system.terms["rv"].rows["time"], subject.plots.rv_span)
-    groups = sharing_panels(series)
+    axis, groups = timeline.Timeline(subject, span), sharing_panels(series)
     named = len(groups) > 1 or series[0].hollow
     views = [
-        _InTime(subject, group, span, " and ".join(one.title for one in group) * named)
+        _InTime(subject, group, axis, " and ".join(one.title for one in group) * named)
         for group in groups
     ]
     caption = (
@@ -103,11 +96,13 @@ def rv(subject: Subject) -> Plot | None:
         "include the jitter."
     )
     keys = velocity_keys(subject, series)
-    if views[0].blurred.any():
+    if views[0].with_predicted:
+        keys.append(marks.line_key("Predicted", **style.PREDICTED))
+    if not axis.resolved.all():
         keys.append(marks.patch_key("Range of the best fit", _BAND))
         caption += " There are too many cycles to draw, so the band shows the curve's range."
     else:
-        keys += marks.curve_keys(subject, views[0].with_draws, views[0].with_draws)
+        keys += marks.curve_keys(subject, axis.with_draws)
     grid = Grid(columns=2, aspect=0.3, above=0.16 if named else 0.04)
     panels = [Panel(view.paint, view.paint_residuals) for view in views]
     return Plot(subject, "rv", caption, grid, panels, keys)

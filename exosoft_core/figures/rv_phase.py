@@ -5,11 +5,11 @@ from functools import cached_property
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import MultipleLocator
 
 from exosoft_core.figures import marks, timeline
 from exosoft_core.figures.plot import Panel, Plot, in_pairs
 from exosoft_core.figures.rv import paint_rv_residuals
+from exosoft_core.figures.style import Options
 from exosoft_core.figures.subject import ONLY_BEST, Subject
 from exosoft_core.figures.velocities import (
     Velocities,
@@ -19,12 +19,11 @@ from exosoft_core.figures.velocities import (
     velocity_unit,
 )
 from exosoft_core.model import jacobi
-from exosoft_core.model.angles import wrap
 from exosoft_core.model.arrays import Array
 from exosoft_core.results.detection import undetected
 
 _BINS, _FEWEST_TO_BIN = 16, 150
-_MEANS = {
+_MEANS: Options = {
     "linestyle": "none",
     "marker": "o",
     "markersize": 3.6,
@@ -44,42 +43,27 @@ class _Folded:
     title: str
 
     @cached_property
-    def _cycle(self) -> tuple[float, float, float]:
-        """The periastron nearest the middle of the RVs, the period, and the middle phase shown."""
-        periastron, period = timeline.best_timing(self.subject, self.index)
+    def _cycle(self) -> timeline.Cycle:
         mjd = np.concatenate([one.points.mjd for one in self.series])
-        turns = (mjd.min() + np.ptp(mjd) / 2 - periastron) / period
-        # RVs of part of an orbit stay in one piece.
-        middle = turns - np.rint(turns) if np.ptp(mjd) < period else 0.0
-        return periastron + np.rint(turns) * period, period, middle
+        return timeline.Cycle(self.subject, self.index, mjd)
 
     def phase(self, mjd: Array) -> Array:
-        periastron, period, middle = self._cycle
-        return wrap((mjd - periastron) / period, 1.0, middle)
-
-    def _label_phase(self, axes: Axes) -> None:
-        axes.set_xlim(self._cycle[2] - 0.5, self._cycle[2] + 0.5)
-        axes.xaxis.set_major_locator(MultipleLocator(0.2))
-        axes.set_xlabel("Phase from periastron")
+        return self._cycle.place(self._cycle.folded(mjd))
 
     def _own_part(self, one: Velocities, mjd: Array, rows: slice = slice(None)) -> Array:
         return one.parts(mjd, rows)[:, self.index]
 
     def _draw_curves(self, axes: Axes, one: Velocities, size: float) -> Array:
-        """Draws the cycle about the middle of the data, where the orbits are best known."""
-        subject, points = self.subject, one.points
-        orbit, (periastron, period, middle) = subject.system.orbits[self.index], self._cycle
-        even = timeline.even_phases(subject.values[orbit["eccentricity"]][0], 101)
-        phases = np.union1d(wrap(even, 1.0, middle), middle + np.linspace(-0.5, 0.5, 61))
-        curves = self._own_part(one, periastron + period * phases)
+        subject, points, cycle = self.subject, one.points, self._cycle
+        curves = self._own_part(one, cycle.mjd)
         if one.has_offset:  # which trades against a long orbit, so each draw has its own
             few = points.select(np.arange(0, len(points.mjd), len(points.mjd) // 200 + 1))
             level = np.average(self._own_part(one, few.mjd), axis=1, weights=few.error**-2)
             curves += (level[0] - level)[:, None]
         # A draw with a rival period does not fold on this one.
-        periods = subject.values[orbit["period"]]
-        in_step = np.abs(periods[0] / periods - 1) * np.ptp(points.mjd) / period < 0.5
-        marks.draw_curves(axes, subject, phases, curves / size, in_step)
+        periods = subject.values[subject.system.orbits[self.index]["period"]]
+        in_step = np.abs(periods[0] / periods - 1) * np.ptp(points.mjd) < cycle.period_days / 2
+        marks.draw_curves(axes, subject, cycle.place(cycle.mjd), curves / size, in_step)
         return curves[0] / size
 
     def paint(self, axes: Axes) -> None:
@@ -92,17 +76,17 @@ class _Folded:
         for one, velocity in zip(self.series, folded, strict=True):
             points, x, y = one.points.over(size), self.phase(one.points.mjd), velocity / size
             extent += [self._draw_curves(axes, one, size), y - points.error, y + points.error]
-            marks.draw_points(axes, self.subject, points, x, y, one.hollow)
+            one.draw(axes, points, x, y)
             if len(x) >= _FEWEST_TO_BIN:
                 _draw_means(axes, x, y, points.error)
         marks.label_y(axes, f"RV ({unit})", marks.padded(*extent))
         marks.name_panel(axes, self.title)
-        self._label_phase(axes)
+        self._cycle.label(axes)
 
     def paint_residuals(self, axes: Axes) -> None:
         shown = [one.points for one in self.series]
         paint_rv_residuals(axes, self.series, shown, [self.phase(one.mjd) for one in shown])
-        self._label_phase(axes)
+        self._cycle.label(axes)
 
 
 def _draw_means(axes: Axes, phase: Array, velocity: Array, error: Array) -> None:
@@ -136,7 +120,7 @@ def _views(subject: Subject, series: list[Velocities]) -> list[_Folded]:
 def rv_phase(subject: Subject) -> Plot | None:
     series = velocities_of(subject)
     views = _views(subject, series)
-    if not views:
+    if not views or subject.stored.posterior.prior_only:
         return None
     caption = (
         "Radial velocities folded on the best fit's period, with the residuals (O\N{MINUS SIGN}C). "

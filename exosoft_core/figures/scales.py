@@ -14,6 +14,9 @@ from exosoft_core.figures.wording import Wording
 from exosoft_core.model.angles import wrap
 from exosoft_core.model.arrays import Array
 
+Which = Literal["x", "y"]
+BOTH_AXES: tuple[Which, Which] = ("x", "y")
+
 _MOST_PIECES = 5
 _SAMPLE = 20_000
 
@@ -23,7 +26,7 @@ def _centre_of_circle(angles: Array) -> float:
     counts = np.bincount((angles % 360 // 10).astype(int) % 36, minlength=36)
     apart = np.radians(10 * np.subtract.outer(np.arange(36), np.arange(36) + 0.5))
     near_edge = np.exp(12 * np.cos(apart)) @ counts
-    if counts[[0, -1]].sum() == 0 or near_edge[0] < 2 * near_edge.min():
+    if near_edge[0] < 1.3 * near_edge.min():
         return 180.0
     return float(10 * near_edge.argmin() + 180) % 360
 
@@ -86,8 +89,9 @@ class Scale:
             room = 0.2 * np.maximum(np.ptp(pieces, axis=1), 1e-9 * np.ptp(pieces))
             room = np.minimum(room, 0.4 * np.min(pieces[1:, 0] - pieces[:-1, 1]))
             return cls(wording, (0, len(pieces)), pieces=pieces + np.outer(room, [-1, 1]))
-        positive = wording.positive and np.all(np.append(extra, joined[0]) > 0)
+        positive = wording.positive and joined[0] > 0
         logarithmic = bool(positive and any(map(_spans_decades, shown)))
+        extra = extra[extra > 0] if logarithmic else extra
         forth, back = (np.log, np.exp) if logarithmic else (np.array, np.array)
         ends = np.ravel([_range(forth(one)) for one in shown])
         room = 0.04 * np.ptp(ends) or 0.01 * abs(ends[0]) or 1.0
@@ -99,7 +103,7 @@ class Scale:
             low = 0.0
         return cls(wording, (float(low), float(high)), logarithmic, centre)
 
-    def place(self, values: Array) -> Array:
+    def place(self, values: Array | float) -> Array:
         """Where on the axis these values, in the default unit, lie."""
         shown = self.wording.convert(np.asarray(values))
         if self.pieces is not None:
@@ -113,26 +117,21 @@ class Scale:
         spaced: Callable[..., Array] = np.geomspace if self.logarithmic else np.linspace
         return spaced(*self.limits, bins + 1)
 
-    def _ticks(self, most: int) -> tuple[Array, list[str], tuple[str, ...]]:
+    def _ticks(self, most: int) -> tuple[Array, list[str], tuple[str, str]]:
         """Places, their labels, and what the axis's label must add."""
         wording, (low, high) = self.wording, self.limits
         if self.pieces is not None:
             middles = self.pieces.mean(axis=1)
             digits = np.ceil(np.log10(np.abs(middles).max() / np.diff(middles).min())) + 1
             labels = [number_text(one, max(3, int(digits))) for one in middles]
-            return np.arange(len(middles)) + 0.5, labels, ()
+            return np.arange(0.5, len(middles)), labels, ("", "")
         if self.logarithmic:
             inset = (high / low) ** 0.06
             ticks = log_ticks(low * inset, high / inset, most)
-            return ticks, [number_text(tick) for tick in ticks], ()
-        if wording.unit == "deg" and high - low > 150:
-            step = 45 * np.ceil((high - low) / (most + 1) / 45 - 1e-9)
-            step = 60 if high - low < 200 else step
-            ticks = step * np.arange(np.floor(low / step + 0.2) + 1, high / step - 0.2)
-        else:
-            ticks = linear_ticks(
-                low and low + 0.06 * (high - low), high - 0.06 * (high - low), most
-            )
+            return ticks, [number_text(tick) for tick in ticks], ("", "")
+        # Clear of the next panel's labels; but a limit of zero is worth showing.
+        inset = 0.06 * (high - low)
+        ticks = linear_ticks(low and low + inset, high - inset, most, wording.unit == "deg")
         labels, origin, exponent = shorten(ticks)
         if wording.circular and not (origin or exponent):
             labels = [number_text(round(tick, 9) % 360, 9) for tick in ticks]
@@ -145,19 +144,18 @@ class Scale:
         step = inches * np.diff(along).min(initial=high - low) / (high - low)
         return all(style.points_to_fit(f" {one}", step) == style.FONT_POINTS for one in labels)
 
-    def apply(
-        self, axes: Axes, which: Literal["x", "y"], most_ticks: int = 4, stacked: bool = False
-    ) -> None:
+    def apply(self, axes: Axes, which: Which, most_ticks: int = 5, stacked: bool = False) -> None:
         """Sets the limits, ticks and label. With no ticks, the axis is not drawn at all.
 
         `stacked` is for the corner plot, whose labels have two lines and whose ticks are turned.
         """
         axis = axes.xaxis if which == "x" else axes.yaxis
+        (axes.set_xlim if which == "x" else axes.set_ylim)(self.limits)
         if self.logarithmic:
-            axes.set(**{f"{which}scale": "log"})
+            (axes.set_xscale if which == "x" else axes.set_yscale)("log")
             axis.set_minor_locator(NullLocator())
         if most_ticks:
-            inches = axes.bbox.size["xy".index(which)] / axes.figure.dpi
+            inches = style.inches(axes)[BOTH_AXES.index(which)]
             side_by_side = which == "x" and not stacked
             for count in range(most_ticks, 1, -1):
                 ticks, labels, additions = self._ticks(count)
@@ -171,7 +169,6 @@ class Scale:
             axis.set_label_text(label, fontsize=size, linespacing=1.0)
         else:
             axis.set_visible(False)
-        (axes.set_xlim if which == "x" else axes.set_ylim)(self.limits)
         for place in range(1, 0 if self.pieces is None else len(self.pieces)):
             line = axes.axvline if which == "x" else axes.axhline
-            line(place, **style.GUIDE | {"linestyle": ":", "linewidth": 0.8})
+            line(place, color=style.GREY, linestyle=":", linewidth=0.8, label="_break")

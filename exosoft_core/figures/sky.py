@@ -1,6 +1,7 @@
 """The orbits on the sky."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -45,8 +46,8 @@ def draw_primary(axes: Axes) -> None:
     axes.plot(0, 0, "*", color="black", markersize=7, markeredgewidth=0, zorder=7, label="_primary")
 
 
-def _plot(axes: Axes, offsets: Array, **options: object) -> None:
-    axes.plot(offsets.imag, offsets.real, **options)  # type: ignore[arg-type]
+def _plot(axes: Axes, offsets: Array, **options: Any) -> None:
+    axes.plot(offsets.imag, offsets.real, **options)
 
 
 class Ellipse:
@@ -105,7 +106,7 @@ class Ellipse:
         assert self.data is not None
         links = marks.broken_line(self.measured, self.predicted)
         _plot(axes, links, color=style.VERMILION, linewidth=0.4, zorder=4, label="_links")
-        for name, look in self.subject.looks.items():
+        for name, look in self.subject.looks("astrometry").items():
             own = (self.data.instrument == name) & np.isfinite(self.measured)
             if own.any():
                 outlines = marks.broken_line(*self.outlines[own].T)
@@ -134,7 +135,12 @@ class Ellipse:
             at = inside[np.abs(path[inside, None] - taken).min(axis=1).argmax()]
             tip = path[at] + 0.04 * width * np.exp(1j * np.angle(path[at + 1] - path[at]))
             ends = [(one.imag, one.real) for one in (path[at], tip)]
-            options = {"mutation_scale": 12, "shrinkA": 0, "shrinkB": 0, "linewidth": 0}
+            options: style.Options = {
+                "mutation_scale": 12,
+                "shrinkA": 0,
+                "shrinkB": 0,
+                "linewidth": 0,
+            }
             arrow = FancyArrowPatch(
                 *ends,
                 arrowstyle="-|>,head_length=0.6,head_width=0.2",
@@ -181,7 +187,7 @@ def orbit(subject: Subject) -> Plot | None:
     close = [
         one
         for one in imaged
-        if np.isfinite(one.measured).any() and one.close_view[1] < _SHORT_ARC * view[1]
+        if np.isfinite(one.measured).sum() > 1 and one.close_view[1] < _SHORT_ARC * view[1]
     ]
     panels = [Panel(partial(_paint_whole, ellipses, view))]
     panels += [Panel(partial(_paint_close, one)) for one in close]
@@ -192,9 +198,8 @@ def orbit(subject: Subject) -> Plot | None:
         "the sense of motion. The projected semi-major axis runs from the centre to periastron."
     )
     if imaged:
-        instruments = np.concatenate([one.data.instrument for one in imaged if one.data])
         keys = [
-            *marks.instrument_keys(subject, instruments),
+            *marks.instrument_keys(subject, "astrometry"),
             marks.line_key("Predicted", **style.PREDICTED),
             *keys,
         ]

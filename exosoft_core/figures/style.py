@@ -6,7 +6,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib
-from matplotlib.figure import Figure
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, SubFigure
+
+Options = dict[str, Any]
+"""Keywords for an artist."""
 
 FONT_POINTS = 8.5
 DOTS_PER_INCH = 200
@@ -27,14 +31,14 @@ _MARKERS = "osD^vP<X>ph"
 
 # An artist's label says what it is, for whoever reads the figure back. The underscore keeps it out
 # of a legend that the caller may add.
-BEST: dict[str, Any] = {"color": "black", "linewidth": 0.8, "zorder": 3, "label": "_best"}
-TRUTH: dict[str, Any] = BEST | {"linestyle": (0, (4, 2)), "linewidth": 1.0, "label": "_truth"}
-GUIDE: dict[str, Any] = {"color": GREY, "linewidth": 0.5, "zorder": 1, "label": "_guide"}
-PREDICTED: dict[str, Any] = {
+BEST: Options = {"color": "black", "linewidth": 0.8, "zorder": 3, "label": "_best"}
+TRUTH: Options = BEST | {"linestyle": (0, (4, 2)), "linewidth": 1.0, "label": "_truth"}
+GUIDE: Options = {"color": GREY, "linewidth": 0.5, "zorder": 1, "label": "_guide"}
+PREDICTED: Options = {
     "color": VERMILION,
     "linestyle": "none",
     "marker": ".",
-    "markersize": 5,
+    "markersize": 4.4,
     "markeredgecolor": "white",
     "markeredgewidth": 0.25,
     "zorder": 6,
@@ -43,6 +47,8 @@ PREDICTED: dict[str, Any] = {
 
 _SETTINGS: dict[Any, Any] = {
     "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "font.size": FONT_POINTS,
     "mathtext.fontset": "stix",
     "text.usetex": False,
@@ -65,6 +71,7 @@ _SETTINGS: dict[Any, Any] = {
     "legend.borderpad": 0.0,
     "path.simplify_threshold": 0.25,
     "agg.path.chunksize": 10_000,
+    "savefig.bbox": "standard",
     "savefig.dpi": DOTS_PER_INCH,
     "pdf.fonttype": 42,  # TrueType: journals refuse Type 3
     "ps.fonttype": 42,
@@ -105,11 +112,16 @@ def inert(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def points_to_fit(text: str, inches: float) -> float:
+def points_to_fit(text: str, room_inches: float) -> float:
     """The usual size of type, or a smaller one for long text. Measuring it would be slow."""
     printed = re.sub(r"\\[a-z]+", "x", re.sub(r"\\math[a-z]+|[${}^_]", "", text))
     letters = max(len(line) for line in printed.split("\n"))
-    return min(FONT_POINTS, max(4.0, 72 * inches / (0.47 * max(letters, 1))))
+    return min(FONT_POINTS, max(4.0, 72 * room_inches / (0.47 * max(letters, 1))))
+
+
+def inches(area: Axes | Figure | SubFigure) -> tuple[float, float]:
+    """The width and the height."""
+    return area.bbox.width / area.figure.dpi, area.bbox.height / area.figure.dpi
 
 
 def styled() -> AbstractContextManager[None]:
@@ -125,7 +137,8 @@ class _StyledFigure(Figure):
 
 
 def new_figure(width_inches: float, height_inches: float) -> Figure:
-    return _StyledFigure((width_inches, height_inches), facecolor="white", layout="none")
+    with styled():
+        return _StyledFigure((width_inches, height_inches), facecolor="white")
 
 
 def save(figure: Figure, path: Path) -> None:

@@ -128,11 +128,10 @@ class Subject:
     def residuals(self) -> Residuals:
         return residuals(self.stored.posterior, self.stored.best_point, self.stored.best_linear)
 
-    @cached_property
-    def looks(self) -> dict[str, Look]:
-        """Each instrument's colour and marker, the same in every figure."""
+    def looks(self, kind: str) -> dict[str, Look]:
+        """The colour and marker of each instrument of this kind, the same in every figure."""
         rows = self.system.observations
-        names = dict.fromkeys(rows["instrument"][rows["kind"] != "hgca"].tolist())
+        names = dict.fromkeys(rows["instrument"][rows["kind"] == kind].tolist())
         return {name: look(index) for index, name in enumerate(names)}
 
 

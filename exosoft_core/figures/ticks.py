@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from exosoft_core.model.arrays import Array
 
@@ -38,14 +37,15 @@ def log_ticks(low: float, high: float, most: int) -> Array:
     return ticks[:: -(-len(ticks) // most)]
 
 
-def linear_ticks(low: float, high: float, most: int) -> Array:
+def linear_ticks(low: float, high: float, most: int, degrees: bool = False) -> Array:
     """Round values between the limits, as many as fit and at least two."""
-    options = [
-        _inside(np.array(MaxNLocator(bins, steps=[1, 2, 5, 10]).tick_values(low, high)), low, high)
-        for bins in range(most + 2, 1, -1)
-    ]
-    ticks = next((one for one in options if 2 <= len(one) <= most), options[0])
-    return ticks[:: -(-len(ticks) // most)]
+    decade = 10.0 ** np.floor(np.log10((high - low) / (most + 1)))
+    steps = decade * np.array([1, 2, 3, 5, 10, 20] if most < 4 else [1, 2, 5, 10, 20])
+    if degrees and decade >= 10:
+        steps = np.array([10.0, 20, 30, 45, 60, 90, 120, 180])
+    options = [step * np.arange(np.ceil(low / step), np.floor(high / step) + 1) for step in steps]
+    several = [ticks for ticks in options if len(ticks) > 1]
+    return next((ticks for ticks in several if len(ticks) <= most), several[-1][::2])
 
 
 class Shortened(NamedTuple):
@@ -59,7 +59,7 @@ class Shortened(NamedTuple):
 def shorten(ticks: Array) -> Shortened:
     """Takes out what the labels share, if they would be long."""
     step = ticks[1] - ticks[0]
-    place = int(np.floor(np.log10(step) + 1e-6))
+    place = int(np.floor(np.log10(step) + 0.01))
 
     def labels(values: Array, last_place: int) -> list[str]:
         decimals = max(0, -last_place)
@@ -69,7 +69,7 @@ def shorten(ticks: Array) -> Shortened:
     if max(map(len, labels(ticks, place))) <= _LONGEST:
         return Shortened(labels(ticks, place))
     coarse = 10.0 ** (place + 2)
-    origin = float(np.trunc(np.abs(ticks).min() / coarse + 1e-9) * coarse * np.sign(ticks[0]))
+    origin = float(np.rint(ticks.mean() / coarse) * coarse)
     if max(map(len, labels(ticks - origin, place))) < _LONGEST:
         return Shortened(labels(ticks - origin, place), origin)
     return Shortened(labels((ticks - origin) / 10.0**place, 0), origin, place)

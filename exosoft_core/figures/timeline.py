@@ -1,20 +1,27 @@
-"""Time axes in calendar years, and epochs that resolve the orbits on them."""
+"""Axes of calendar time and of orbital phase, with epochs that resolve the orbits on them."""
+
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import MaxNLocator, MultipleLocator
+from numpy.typing import NDArray
 
-from exosoft_core.figures.subject import Subject
+from exosoft_core.figures.style import inches
+from exosoft_core.figures.subject import ONLY_BEST, Subject
 from exosoft_core.figures.wording import years
+from exosoft_core.model.angles import wrap
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.constants import DAYS_PER_YEAR
 from exosoft_core.results.units import date_text
 
 Span = tuple[float, float]
 
-MOST_CYCLES = 150
+_MOST_CYCLES = 150
 """With more than these across a figure, an orbit's curve would be a solid block."""
+_MOST_CYCLES_WITH_DRAWS = 25
 
 _MJD_ZERO = np.datetime64("1858-11-17T00:00:00")
 
@@ -27,7 +34,7 @@ def span_of(mjd: Array, given: Span | None = None) -> Span:
 
 def label_time(axes: Axes, span_mjd: Span) -> None:
     """Years, or dates where the span is too short for them."""
-    room = axes.bbox.width / axes.figure.dpi
+    room = inches(axes)[0]
     days = span_mjd[1] - span_mjd[0]
     if days > 3 * DAYS_PER_YEAR:
         count = int(np.clip(room / 0.42, 2, 9))
@@ -66,23 +73,89 @@ def best_timing(subject: Subject, index: int) -> tuple[float, float]:
     return values[orbit["periastron_time"]][0], values[orbit["period"]][0] * DAYS_PER_YEAR
 
 
+def best_phases(subject: Subject, index: int, count: int) -> Array:
+    return even_phases(subject.values[subject.system.orbits[index]["eccentricity"]][0], count)
+
+
 def cycles(subject: Subject, span_mjd: Span) -> Array:
     """How many times each orbit goes round."""
     periods = [best_timing(subject, index)[1] for index in range(len(subject.system.orbits))]
     return (span_mjd[1] - span_mjd[0]) / np.array(periods)
 
 
-def resolving_epochs(subject: Subject, span_mjd: Span) -> Array:
-    """Epochs through the span, closer at the periastra of each orbit of up to MOST_CYCLES."""
-    parts = [np.linspace(*span_mjd, 160)]
-    for index, count in enumerate(cycles(subject, span_mjd)):
-        if count <= MOST_CYCLES:
-            periastron, period = best_timing(subject, index)
-            eccentricity = subject.values[subject.system.orbits[index]["eccentricity"]][0]
-            first, last = np.rint((np.array(span_mjd) - periastron) / period)
-            phases = even_phases(eccentricity, 33 if count > 8 else 101)[:-1]
-            parts.append(
-                periastron + period * np.add.outer(np.arange(first, last + 1), phases).ravel()
-            )
-    epochs = np.unique(np.concatenate(parts))
-    return epochs[(epochs >= span_mjd[0]) & (epochs <= span_mjd[1])]
+@dataclass(frozen=True)
+class Timeline:
+    """A horizontal axis of time."""
+
+    subject: Subject
+    span_mjd: Span
+    orbits: int | None = None
+    """How many, from the inside out, move what is shown. By default all."""
+
+    @cached_property
+    def _cycles(self) -> Array:
+        counts = cycles(self.subject, self.span_mjd)
+        counts[len(counts) if self.orbits is None else self.orbits :] = 0
+        return counts
+
+    @property
+    def resolved(self) -> NDArray[np.bool_]:
+        """Which orbits are slow enough to draw."""
+        return self._cycles <= _MOST_CYCLES
+
+    @property
+    def with_draws(self) -> bool:
+        return bool(np.all(self._cycles[self.resolved] <= _MOST_CYCLES_WITH_DRAWS))
+
+    @property
+    def rows(self) -> slice:
+        """Which of the subject's points to draw."""
+        return slice(None) if self.with_draws else ONLY_BEST
+
+    @cached_property
+    def mjd(self) -> Array:
+        """Epochs for curves, closer at the periastra of each resolved orbit."""
+        parts = [np.linspace(*self.span_mjd, 160)]
+        for index in np.flatnonzero(self.resolved & (self._cycles > 0)).tolist():
+            periastron, period = best_timing(self.subject, index)
+            first, last = np.rint((np.array(self.span_mjd) - periastron) / period)
+            phases = best_phases(self.subject, index, 33 if self._cycles[index] > 8 else 101)[:-1]
+            parts.append(periastron + period * np.add.outer(np.arange(first, last + 1), phases))
+        return np.unique(np.clip(np.concatenate(parts, axis=None), *self.span_mjd))
+
+    def place(self, mjd: Array) -> Array:
+        return years(mjd)
+
+    def label(self, axes: Axes) -> None:
+        label_time(axes, self.span_mjd)
+
+
+class Cycle:
+    """A horizontal axis of one orbit's phase: its cycle in the middle of the data."""
+
+    def __init__(self, subject: Subject, index: int, data_mjd: Array):
+        orbit = subject.system.orbits[index]
+        round_orbit = subject.system.layout.fixed.get(orbit["eccentricity"]) == 0
+        self._event = "conjunction" if round_orbit else "periastron"
+        self.period_days = best_timing(subject, index)[1]
+        passage = subject.values[orbit[f"{self._event}_time"]][0]
+        turns = (data_mjd.min() + np.ptp(data_mjd) / 2 - passage) / self.period_days
+        self._zero = passage + np.rint(turns) * self.period_days
+        # Data on part of an orbit stay in one piece.
+        self._middle = turns - np.rint(turns) if np.ptp(data_mjd) < self.period_days else 0.0
+        along = wrap(best_phases(subject, index, 101), 1.0, self._middle)
+        phases = np.union1d(along, self._middle + np.linspace(-0.5, 0.5, 61))
+        self.mjd = self._zero + self.period_days * phases
+        """Epochs for curves."""
+
+    def folded(self, mjd: Array) -> Array:
+        """The epochs of this cycle that have the same phases."""
+        return wrap(mjd, self.period_days, self._zero + self._middle * self.period_days)
+
+    def place(self, mjd: Array) -> Array:
+        return (mjd - self._zero) / self.period_days
+
+    def label(self, axes: Axes) -> None:
+        axes.set_xlim(self._middle - 0.5, self._middle + 0.5)
+        axes.xaxis.set_major_locator(MultipleLocator(0.2))
+        axes.set_xlabel(f"Phase from {self._event}")

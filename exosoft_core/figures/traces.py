@@ -36,8 +36,7 @@ def _paint(subject: Subject, scale: Scale, draws: Array, lowest: bool, axes: Axe
         if len(replica) > _CHAINS_SHOWN:
             median = np.sort(replica, axis=0)[len(replica) // 2]
             axes.plot(steps[kept], median, color=colour, linewidth=1.0, zorder=3, label="_median")
-    for value in subject.true_values(scale.wording.name):
-        axes.axhline(float(scale.place(value)), **style.TRUTH)
+    marks.mark_truth(axes, subject, scale, "y")
     scale.apply(axes, "y", 3)
     limits = steps[0], max(steps[-1], steps[0] + 1)
     axes.set_xlim(limits)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from exosoft_core.figures import marks
 from exosoft_core.figures.plot import Key
@@ -38,6 +39,9 @@ class Velocities:
     @property
     def hollow(self) -> bool:
         return self.body != "primary"
+
+    def draw(self, axes: Axes, points: marks.Points, x: Array, y: Array) -> None:
+        marks.draw_points(axes, self.subject.looks("rv"), points, x, y, self.hollow)
 
     def parts(self, mjd: Array, rows: slice = slice(None)) -> Array:
         """[point, orbit, epoch]."""
@@ -99,7 +103,7 @@ def velocity_unit(*metres_per_second: Array) -> tuple[str, float]:
 
 
 def velocity_keys(subject: Subject, series: list[Velocities]) -> list[Key]:
-    keys = marks.instrument_keys(subject, _term(subject).rows["instrument"])
+    keys = marks.instrument_keys(subject, "rv")
     for pair in sharing_panels(series):
         if len(pair) > 1:
             grey = Look("#555555", "o")
