@@ -55,9 +55,9 @@ class _InTime:
             else:
                 marks.draw_curves(axes, self.subject, x, curves / size)
             points = one.points.within(self.axis.span_mjd).over(size)
-            marks.draw_points(
-                axes, self.subject, points, years(points.mjd), points.value, one.hollow
-            )
+            one.draw(axes, points, years(points.mjd), points.value)
+            if self.with_predicted:
+                axes.plot(years(points.mjd), points.value - points.residual, **style.PREDICTED)
             extent += [marks.spread_of(curves) / size, points.reach]
         marks.label_y(axes, f"RV ({unit})", marks.padded(*extent))
         self.axis.label(axes)
