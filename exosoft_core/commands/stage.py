@@ -31,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     # Set before NumPy loads: a sum split among threads would depend on the number of cores.
     os.environ.update(dict.fromkeys(_LINEAR_ALGEBRA_THREADS, "1"))
+    os.environ["PYDANTIC_DISABLE_PLUGINS"] = "1"  # Looking for them opens every installed package.
     # Most of a stage's objects come from imports and last to its end, so searching them for
     # garbage, as they pile up and again at exit, is wasted.
     gc.set_threshold(200_000)

@@ -123,7 +123,5 @@ def test_another_workflow_can_use_this_one_as_a_module(fitted):
     )
     fitted.command[-1] = fitted / "Snakefile"
     fitted.run()
-    assert (
-        "b." in (fitted / "copy.txt").read_text() or "Period" in (fitted / "copy.txt").read_text()
-    )
+    assert "b.period" in (fitted / "copy.txt").read_text()
     assert not (fitted / "results").exists()

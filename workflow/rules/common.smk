@@ -17,7 +17,6 @@ if find_spec("exosoft_core") is None:
 
 from exosoft_core.stages.planning.session import Session, stage_command
 
-EXOSOFT_PYTHON = sys.executable
 session = Session(workflow)
 
 

@@ -2,7 +2,9 @@
 
 import gc
 import logging
+import os
 import re
+import sys
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
@@ -26,7 +28,7 @@ def stage_command(stage: str) -> str:
     -P keeps the working folder off the path. The settings go by stdin, which has no size limit.
     """
     return (
-        f"exec {{EXOSOFT_PYTHON:q}} {engine.STAGE_CALL} {stage} "
+        f'exec "$EXOSOFT_PYTHON" {engine.STAGE_CALL} {stage} '
         "--log={log:q} --threads={threads} <<< {params.settings:q}"
     )
 
@@ -43,6 +45,8 @@ class Session:
         self._workflow = workflow
         self._planner = Planner()
         self._stars = 1
+        # It need not be on the PATH. Written into the commands, moving it would rerun them all.
+        os.environ["EXOSOFT_PYTHON"] = sys.executable
         # As a module, the workflow leaves locks and scheduling to the one that uses it.
         self._in_charge = workflow.is_main_process and workflow.modifier.is_main_snakefile()
         if self._in_charge:
