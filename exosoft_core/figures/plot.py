@@ -115,10 +115,7 @@ class Plot:
         return first.get_figure(root=True)
 
     def _legend(self) -> tuple[list[Artist], list[str]]:
-        # Text of no width comes first, or matplotlib would drop a name that starts with `_`.
-        labels = [style.inert(text) for _, text in self.keys]
-        shown = ["\N{ZERO WIDTH SPACE}" * text.startswith("_") + text for text in labels]
-        return [sample for sample, _ in self.keys], shown
+        return [sample for sample, _ in self.keys], [style.inert(text) for _, text in self.keys]
 
     def _key_rows(self, width: float) -> int:
         """The fewest rows in which the legend, filled column by column, fits."""

@@ -1,0 +1,157 @@
+"""RVs, read back from the figures."""
+
+import re
+
+import numpy as np
+import pytest
+from astropy.time import Time
+from figures.reading import (
+    CHECK_SETTINGS,
+    artists,
+    check_orbit,
+    drawn,
+    mjd_of,
+    plots_of,
+    printed,
+    stored_at,
+    xy,
+)
+from model.systems import CHECK_MJD, image, problem_of, rv
+from numpy.testing import assert_allclose
+
+from exosoft_core.figures.style import save
+
+EPOCHS = CHECK_MJD + np.sort(np.random.default_rng(3).uniform(-6000, 6000, 40))
+VELOCITY = check_orbit(EPOCHS)[2]
+
+
+def with_image(*rows, settings=CHECK_SETTINGS):
+    return stored_at(problem_of(settings, image(), *rows))
+
+
+def on_curve(axes, which=0):
+    x, y = artists(axes, "measured")[which].get_data()
+    return y - np.interp(x, *artists(axes, "best")[-1 if which else 0].get_data())
+
+
+@pytest.mark.parametrize("figure", ["rv", "rv_phase"])
+def test_noise_free_points_lie_on_the_curve_whatever_the_offsets(figure):
+    stored = with_image(
+        rv(EPOCHS[::2], VELOCITY[::2] + 25_000, instrument="north"),
+        rv(EPOCHS[1::2], VELOCITY[1::2] - 300, instrument="south"),
+    )
+    axes, residuals = drawn(stored, figure)
+    assert axes.get_ylabel() == "RV (km/s)" and residuals.get_ylabel().endswith("(m/s)")
+    first, second = artists(axes, "measured")
+    assert first.get_marker() != second.get_marker() and first.get_color() != second.get_color()
+    assert_allclose(first.get_ydata(), VELOCITY[::2] / 1000, atol=1e-4)
+    assert_allclose([on_curve(axes, 0), on_curve(axes, 1)], 0, atol=2e-3)
+    assert_allclose(xy(residuals, "measured")[1], 0, atol=0.05)
+
+
+def test_a_trend_is_kept_in_time_and_removed_in_phase_and_activity_in_both():
+    level, trend = np.sin(np.arange(40.0)), 30 * (EPOCHS - CHECK_MJD) / 365.25
+    rows = rv(EPOCHS, VELOCITY + trend + 200 * level + 77, activity_s=level)
+    stored = with_image(rows, settings=CHECK_SETTINGS + "trend: {slope: {}, epoch: 58849}")
+    (in_time, _), (in_phase, strip) = drawn(stored, "rv"), drawn(stored, "rv_phase")
+    years, shown = xy(in_time, "measured")
+    assert_allclose(mjd_of(years), EPOCHS)
+    assert_allclose(shown, (VELOCITY + trend) / 1000, atol=1e-4)
+    assert_allclose(on_curve(in_time), 0, atol=2e-3)
+    phase, shown = xy(in_phase, "measured")
+    assert strip.get_xlabel() == "Phase from conjunction"
+    assert_allclose(shown, VELOCITY / 1000, atol=1e-4)
+    assert_allclose(shown, -3.33003 * np.sin(2 * np.pi * phase), atol=1e-4)  # approaching after it
+
+
+@pytest.mark.parametrize(
+    ("frame", "factor", "panels"), [("observer", -2, 1), ("barycentre", -2, 2), ("primary", -3, 2)]
+)
+def test_a_companions_velocities_have_their_own_curve(frame, factor, panels):
+    offset = 500 * (frame == "observer")
+    stored = with_image(
+        rv(EPOCHS, VELOCITY + 500),
+        rv(EPOCHS, factor * VELOCITY + offset, body="B", relative_to=frame),
+    )
+    for figure in ("rv", "rv_phase"):
+        axes = drawn(stored, figure)
+        assert len(axes) == 2 * panels
+        companion = artists(axes[-2], "measured")[-1]
+        assert companion.get_markerfacecolor() == "white"
+        assert_allclose(companion.get_ydata(), factor * VELOCITY / 1000, atol=1e-4)
+        assert_allclose(on_curve(axes[-2], -1), 0, atol=6e-3)
+
+
+def test_each_of_five_companions_is_folded_with_the_others_removed():
+    days = dict(zip("bcdef", [3.1, 11.0, 47.0, 200.0, 900.0], strict=True))
+    # A Jupiter in a year's circle moves the Sun at 28.4329 m/s.
+    waves = {
+        name: -0.284329
+        * (365.25 / period) ** (1 / 3)
+        * np.cos(2 * np.pi * (EPOCHS - CHECK_MJD) / period)
+        for name, period in days.items()
+    }
+    orbit = {"mass": "0.01 Mjup", "eccentricity": 0, "omega": 0, "periastron_time": CHECK_MJD}
+    settings = {
+        "primary": {"mass": 1},
+        "instruments": {"default": {"jitter": 0}},
+        "companions": {name: orbit | {"period": f"{period} d"} for name, period in days.items()},
+    }
+    stored = stored_at(problem_of(settings, rv(EPOCHS, sum(waves.values()) + 9)))
+    for axes, (name, wave) in zip(drawn(stored, "rv_phase")[::2], waves.items(), strict=True):
+        assert axes.get_title("left") == f"{name}: {days[name]:g} d"
+        assert_allclose(xy(axes, "measured")[1], wave, atol=1e-3)
+    in_time = drawn(stored, "rv")[0]
+    band = artists(in_time, "range")[0].get_paths()[0]
+    assert not artists(in_time, "best") and band.contains_points(xy(in_time, "measured").T).all()
+
+
+def test_posterior_curves_keep_their_own_offsets():
+    """On a short arc the offset trades against the mass, and every draw still fits the RVs."""
+    epochs = CHECK_MJD + np.linspace(-30, 30, 8)
+    settings = CHECK_SETTINGS.replace("mass: 0.5", "mass: {}")
+    problem = problem_of(settings, image(), rv(epochs, check_orbit(epochs)[2]))
+    stored = stored_at(problem, [0.5], np.linspace(0.4, 0.6, 20).reshape(2, 10, 1))
+    for figure in ("rv", "rv_phase"):
+        axes = drawn(stored, figure, orbits=7)[0]
+        curves, (x, y) = artists(axes, "draws")[0].get_segments(), xy(axes, "measured")
+        assert len(curves) == 7
+        assert max(np.abs(np.interp(x, *curve.T) - y).max() for curve in curves) < 0.003
+    assert not artists(drawn(stored, "rv", orbits=0)[0], "draws")
+
+
+@pytest.mark.parametrize(
+    ("days", "pattern"), [(0.4, r"\d\d Jan \d\d:00"), (20, r"20\d\d-\d\d-\d\d"), (5000, r"20\d\d")]
+)
+def test_the_span_is_honoured_and_dated(days, pattern):
+    span = CHECK_MJD, CHECK_MJD + days
+    _, axes = drawn(with_image(rv(EPOCHS, VELOCITY)), "rv", rv_span=span)
+    assert_allclose(mjd_of(axes.get_xlim()), span, rtol=1e-12)
+    labels = [text for text, _ in printed(axes.figure) if re.fullmatch(pattern, text)]
+    assert len(labels) >= 2
+    if days == 20:
+        assert_allclose(mjd_of(axes.get_xticks()), Time(labels).mjd, rtol=1e-12)
+
+
+def test_the_periodogram_finds_what_the_fit_lacks_and_not_noise():
+    generator = np.random.default_rng(0)
+    epochs = CHECK_MJD + generator.uniform(0, 3000, 200)
+    noisy = check_orbit(epochs)[2] + generator.standard_normal(200)
+    for amplitude in (0, 2):
+        stored = with_image(rv(epochs, noisy + amplitude * np.sin(2 * np.pi * epochs / 17.3)))
+        [axes] = drawn(stored, "periodogram")
+        period, power = xy(axes, "power")
+        assert (power.max() > xy(axes, "false_alarm")[1, 0]) == bool(amplitude)
+    assert period[power.argmax()] == pytest.approx(17.3, abs=0.02)
+    assert axes.get_title("left") == "Highest peak: 17.3 d"
+
+
+def test_ten_thousand_rvs_and_no_companion_make_a_small_file(tmp_path):
+    generator = np.random.default_rng(0)
+    rows = rv(generator.uniform(55000, 56000, 10_000), generator.standard_normal(10_000))
+    plots = plots_of(stored_at(problem_of("instruments: {default: {jitter: 0}}", rows)))
+    assert list(plots) == ["rv", "periodogram", "marginals", "traces"]
+    figure = plots["rv"].draw()
+    assert xy(figure.axes[0], "measured").shape == (2, 10_000)
+    save(figure, tmp_path / "rv.svg")
+    assert (tmp_path / "rv.svg").stat().st_size < 1_500_000
