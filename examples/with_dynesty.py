@@ -1,6 +1,6 @@
 """Nested sampling of a target, which also gives its evidence. Run it in the working folder:
 
-python path/to/with_dynesty.py config/targets/gj504.yaml
+python path/to/with_dynesty.py config/targets/hd4747.yaml
 """
 
 import sys
@@ -11,7 +11,7 @@ import numpy as np
 import exosoft_core as xs
 
 
-def sample(target, live_points=500, seed=1):
+def sample(target, live_points=300, seed=1):
     """Equally weighted draws of `target.posterior.names`, ln evidence, and its error."""
     posterior, generator = target.posterior, np.random.default_rng(seed)
     sampler = dynesty.NestedSampler(
@@ -19,6 +19,7 @@ def sample(target, live_points=500, seed=1):
         posterior.prior_transform,
         len(posterior.names),
         nlive=live_points,
+        sample="rwalk",  # the default, uniform in ellipsoids, stalls on a curved ridge
         rstate=generator,
     )
     sampler.run_nested(print_progress=False)
