@@ -190,7 +190,9 @@ class Plot:
 
     def _head(self, figure: Figure | SubFigure, width: float, height: float) -> None:
         top = 1 - 0.05 / height
-        figure.text(0.06 / width, top, style.inert(self.subject.name), va="top")
+        room = width - _EDGE - 1.7 * _LETTER * len(self._warning)
+        size = style.points_to_fit(self.subject.name, room)
+        figure.text(0.06 / width, top, style.inert(self.subject.name), va="top", size=size)
         if self._warning:
             figure.text(1 - _EDGE / width, top, self._warning, **_WARNING)
         if self.keys:

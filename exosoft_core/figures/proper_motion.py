@@ -11,24 +11,23 @@ from exosoft_core.figures.subject import Subject
 from exosoft_core.figures.wording import years
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.constants import DAYS_PER_YEAR
-from exosoft_core.model.terms.hgca import SPANS_YR
+from exosoft_core.model.terms.hgca import SHORTEST_SAFE_PERIOD_YR, SPANS_YR
 
 _NAMES = ("Hipparcos", "Hipparcos to Gaia", "Gaia")
-_STEP_DAYS = 0.05
+_INSTANT_YR = 1e-3
 
 
-def _photocentre_motion(subject: Subject, axis: timeline.Timeline) -> Array:
-    """In mas/yr about the barycentre: [east or north, point, epoch]. Fast orbits average out."""
-    mjd, rows = axis.mjd, axis.rows
+def _photocentre_motion(subject: Subject, mjd: Array, window_yr: float) -> Array:
+    """The mean over a window, in mas/yr about the barycentre: [east or north, point, epoch]."""
     lights = {name: subject.values[f"{name}.flux_ratio"] for name in subject.system.companions}
     lights = {"primary": np.ones(len(subject.points))} | lights
-    total = np.zeros((2, len(subject.points[rows]), len(mjd)))
+    total = np.zeros((2, len(subject.points), len(mjd)))
     for body, light in lights.items():
         for sign in (-1, 1) if light.any() else ():
-            found = subject.motion(mjd + sign * _STEP_DAYS / 2, body, False, rows)
-            place = np.array([found.east_mas, found.north_mas])[:, :, axis.resolved].sum(axis=2)
-            total += sign * place * (light / sum(lights.values()))[rows, None]
-    return total * DAYS_PER_YEAR / _STEP_DAYS
+            found = subject.motion(mjd + sign * window_yr * DAYS_PER_YEAR / 2, body, False)
+            place = np.array([found.east_mas, found.north_mas]).sum(axis=2)
+            total += sign * place * (light / sum(lights.values()))[:, None]
+    return total / window_yr
 
 
 @dataclass(frozen=True)
@@ -59,9 +58,7 @@ class _Component:
     def paint(self, axes: Axes) -> None:
         found = self.subject.residuals
         measured, error = self._own(found.measured), self._own(found.error)
-        curves = (
-            self.curves + self.subject.values[f"barycentre.{self.column}"][self.axis.rows, None]
-        )
+        curves = self.curves + self.subject.values[f"barycentre.{self.column}"][:, None]
         marks.draw_curves(axes, self.subject, years(self.axis.mjd), curves)
         axes.plot(years(self.epochs_mjd), self._own(found.model), **style.PREDICTED)
         self._draw_points(axes, measured)
@@ -80,14 +77,21 @@ def proper_motion(subject: Subject) -> Plot | None:
     rows = subject.system.terms["hgca"].rows
     span = rows["time"][0] - 3 * DAYS_PER_YEAR, rows["time"][2] + 3 * DAYS_PER_YEAR
     axis = timeline.Timeline(subject, span)
-    east, north = _photocentre_motion(subject, axis)
+    # A fast orbit's instantaneous motion would dwarf the means that are measured.
+    fast = any(
+        subject.values[f"{name}.period"][0] < SHORTEST_SAFE_PERIOD_YR
+        for name in subject.system.companions
+    )
+    window = SPANS_YR["gaia"] if fast else _INSTANT_YR
+    curves = f"running means over {window} yr" if fast else "instantaneous"
+    east, north = _photocentre_motion(subject, axis.mjd, window)
     both = (
         _Component(subject, "pmra", r"$\mu_{\alpha*}$", rows["time"], axis, east),
         _Component(subject, "pmdec", r"$\mu_\delta$", rows["time_dec"], axis, north),
     )
     caption = (
         "Proper motion of the photocentre in right ascension and declination, with the residuals "
-        "from the best fit (O\N{MINUS SIGN}C). Curves are instantaneous. A measurement is a mean "
+        f"from the best fit (O\N{MINUS SIGN}C). Curves are {curves}. A measurement is a mean "
         "over its horizontal bar, so compare it with the predicted dot, which is the same mean."
     )
     keys = [
@@ -95,7 +99,7 @@ def proper_motion(subject: Subject) -> Plot | None:
     ]
     keys += [
         marks.line_key("Predicted", **style.PREDICTED),
-        *marks.curve_keys(subject, axis.with_draws),
+        *marks.curve_keys(subject),
     ]
     panels = [Panel(one.paint, one.paint_residuals) for one in both]
     return Plot(subject, "proper_motion", caption, in_pairs(2, left=0.62), panels, keys)

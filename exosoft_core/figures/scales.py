@@ -9,7 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from exosoft_core.figures import style
-from exosoft_core.figures.ticks import linear_ticks, log_ticks, number_text, power_of_ten, shorten
+from exosoft_core.figures.ticks import (
+    Shortened,
+    linear_ticks,
+    log_ticks,
+    number_text,
+    shorten,
+)
 from exosoft_core.figures.wording import Wording
 from exosoft_core.model.angles import wrap
 from exosoft_core.model.arrays import Array
@@ -117,26 +123,25 @@ class Scale:
         spaced: Callable[..., Array] = np.geomspace if self.logarithmic else np.linspace
         return spaced(*self.limits, bins + 1)
 
-    def _ticks(self, most: int) -> tuple[Array, list[str], tuple[str, str]]:
-        """Places, their labels, and what the axis's label must add."""
+    def _ticks(self, most: int) -> tuple[Array, Shortened]:
+        """Places, and their labels."""
         wording, (low, high) = self.wording, self.limits
         if self.pieces is not None:
             middles = self.pieces.mean(axis=1)
             digits = np.ceil(np.log10(np.abs(middles).max() / np.diff(middles).min())) + 1
             labels = [number_text(one, max(3, int(digits))) for one in middles]
-            return np.arange(0.5, len(middles)), labels, ("", "")
+            return np.arange(0.5, len(middles)), Shortened(labels)
         if self.logarithmic:
             inset = (high / low) ** 0.06
             ticks = log_ticks(low * inset, high / inset, most)
-            return ticks, [number_text(tick) for tick in ticks], ("", "")
+            return ticks, Shortened([number_text(tick) for tick in ticks])
         # Clear of the next panel's labels; but a limit of zero is worth showing.
         inset = 0.06 * (high - low)
         ticks = linear_ticks(low and low + inset, high - inset, most, wording.unit == "deg")
-        labels, origin, exponent = shorten(ticks)
-        if wording.circular and not (origin or exponent):
-            labels = [number_text(round(tick, 9) % 360, 9) for tick in ticks]
-        less = f" {'+' if origin < 0 else chr(0x2212)} {number_text(abs(origin))}" if origin else ""
-        return ticks, labels, (less, power_of_ten(exponent) if exponent else "")
+        shown = shorten(ticks)
+        if wording.circular and not (shown.origin or shown.exponent):
+            shown = Shortened([number_text(round(tick, 9) % 360, 9) for tick in ticks])
+        return ticks, shown
 
     def _labels_fit(self, ticks: Array, labels: list[str], inches: float) -> bool:
         places = np.append(ticks, self.limits)
@@ -158,13 +163,13 @@ class Scale:
             inches = style.inches(axes)[BOTH_AXES.index(which)]
             side_by_side = which == "x" and not stacked
             for count in range(most_ticks, 1, -1):
-                ticks, labels, additions = self._ticks(count)
+                ticks, (labels, origin, exponent) = self._ticks(count)
                 if not side_by_side or self._labels_fit(ticks, labels, inches):
                     break
             axis.set_ticks(ticks, labels)
             if side_by_side and not self._labels_fit(ticks, labels, inches):
                 axis.set_tick_params(labelsize=style.points_to_fit("  ".join(labels), inches))
-            label = self.wording.label(*additions, gap="\n" if stacked else " ")
+            label = self.wording.label(origin, exponent, gap="\n" if stacked else " ")
             size = style.points_to_fit(label, inches + 0.05)
             axis.set_label_text(label, fontsize=size, linespacing=1.0)
         else:

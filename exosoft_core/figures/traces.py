@@ -52,7 +52,7 @@ def traces(subject: Subject) -> Plot | None:
     shown = [(subject.scale(name), stored.draws[name]) for name in subject.chosen(subject.fitted)]
     if not shown:
         return None
-    if np.ptp(stored.log_likelihood) > 0:
+    if np.ptp(stored.log_likelihood) > 1e-6:
         scale = Scale.around(Wording("", r"$\ln L$"), [stored.log_likelihood])
         shown.append((scale, stored.log_likelihood))
     across = min(len(shown), max(1, int(page_width(subject, 2) / _PANEL_INCHES)))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exosoft_core.figures.style import inert
+from exosoft_core.figures.ticks import number_text, power_of_ten
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.constants import DAYS_PER_YEAR
 from exosoft_core.results.store import Stored
@@ -39,9 +40,19 @@ class Wording:
     def restore(self, shown: Array) -> Array:
         return (shown - self.zero) / self.factor
 
-    def label(self, less: str = "", power: str = "", gap: str = " ") -> str:
-        unit = f"{power} {self.unit}".strip()
-        return f"{self.symbol}{less}{gap}({unit})" if unit else self.symbol + less
+    def label(self, origin: float = 0.0, exponent: int = 0, gap: str = " ") -> str:
+        """For ticks that count from `origin`, in units of 10^exponent."""
+        text, unit = self.symbol, self.unit
+        if origin:
+            size = number_text(abs(origin))
+            if unit == "MJD":
+                size, unit = f"MJD {size}", "d"
+            elif exponent:
+                size = f"{size} {unit}".strip()
+            text += f" + {size}" if origin < 0 else f" \N{MINUS SIGN} {size}"
+        if exponent:
+            unit = f"{power_of_ten(exponent)} {unit}".strip()
+        return f"{text}{gap}({unit})" if unit else text
 
 
 def wording_of(stored: Stored, name: str) -> Wording:

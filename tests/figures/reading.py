@@ -44,7 +44,7 @@ def mjd_of(years):
 
 
 def stored_at(problem, point=(), points=None):
-    """A fit made by hand: its best point, and draws [replica, draw, parameter] or else that point."""
+    """A made-up fit: its best point, and draws [replica, draw, parameter] or else that point."""
     posterior, point = problem.posterior, np.array(point, dtype=float)
     points = np.tile(point, (2, 4, 1)) if points is None else np.asarray(points, dtype=float)
     shape = points.shape[:2]

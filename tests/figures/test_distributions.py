@@ -84,6 +84,13 @@ def test_decades_get_a_logarithmic_axis():
     assert_allclose(np.log(np.array(shaded(axes, "95 %")) / 100), [-1.96, 1.96], atol=0.06)
 
 
+def test_a_finely_known_period_is_counted_from_a_round_value():
+    axes = marginal("period", (3.3 + 2e-7 * NORMAL[:20_000]) / 365.25)
+    assert axes.get_xlabel() == "$P$ \N{MINUS SIGN} 3.3 d ($10^{-7}$ d)"
+    read = [float(one.get_text().replace("\N{MINUS SIGN}", "-")) for one in axes.get_xticklabels()]
+    assert_allclose(3.3 + 1e-7 * np.array(read), axes.get_xticks(), rtol=1e-12)
+
+
 def test_rival_periods_each_get_a_stretch_and_a_share():
     days = np.repeat([2.7738, 1.5637, 0.735], [7000, 2000, 1000]) + 1e-5 * NORMAL[:10_000]
     axes = marginal("period", days / 365.25)
@@ -190,7 +197,11 @@ def test_with_the_likelihood_off_every_prior_curve_follows_its_draws():
     primary: {mass: {measured: [1, 0.1]}}
     instruments: {spec: {jitter: 0, offset: {measured: [5, 2]}}}
     companions:
-      b: {mass: 0.001, period: {range: [1, 100]}, eccentricity: {prior: rayleigh}, omega: {range: [-30, 90]}}
+      b:
+        mass: 0.001
+        period: {range: [1, 100]}
+        eccentricity: {prior: rayleigh}
+        omega: {range: [-30, 90]}
       c: {mass: 0.001, period: {range: [1, 100]}, eccentricity: 0, omega: 0}
     """
     problem = problem_of(settings, rv())

@@ -130,6 +130,12 @@ def test_proper_motions_follow_the_photocentre(flux_ratio, share):
         assert_allclose(curve, expected, atol=0.01)
 
 
+def test_a_fast_orbit_is_averaged_as_gaia_would():
+    stored = check_with(hgca(), settings=CHECK_SETTINGS.replace("9430.89 d", "1.38"))
+    curve = xy(drawn(stored, "proper_motion")[0], "best")[1]  # two whole turns in Gaia's span
+    assert_allclose(curve, stored.best["barycentre.pmra"], atol=1e-6)
+
+
 def test_the_predicted_clouds_hold_their_shares():
     settings = CHECK_SETTINGS.replace("parallax: 100", "parallax: {measured: [100, 1]}").replace(
         "ascending_node: 30", "ascending_node: {measured: [30, 1]}"
