@@ -31,7 +31,7 @@ def first_run(tmp_path_factory):
 @pytest.fixture
 def fitted(first_run, tmp_path):
     """A copy of that folder to change."""
-    return first_run.copy_to(tmp_path / "work")
+    return first_run.copy_to(tmp_path / "fitted")
 
 
 @pytest.fixture

@@ -139,13 +139,13 @@ def cluster():
         wait_for(lambda: not cluster.ask("squeue", "--noheader"), log)
 
 
-def test_results_equal_a_local_runs_after_three_queue_waits(cluster, fitted, folder, odd_target):
+def test_results_equal_a_local_runs_after_three_queue_waits(cluster, first_run, folder, odd_target):
     folder.add_star("star").add_star(odd_target)
 
     output = folder.run(*PROFILE, succeeds=False, **cluster.environment)
 
-    assert_same_draws(folder.draws("star"), fitted.draws("star"))
-    assert folder.summary("star")["parameters"] == fitted.summary("star")["parameters"]
+    assert_same_draws(folder.draws("star"), first_run.draws("star"))
+    assert folder.summary("star")["parameters"] == first_run.summary("star")["parameters"]
     assert (folder / "results/star/report.html").exists()
     assert len(cluster.jobs(folder)) == len(cluster.jobs(folder, "COMPLETED")) == 3
     assert "on a cluster, a target's file name may hold only" in output
