@@ -12,7 +12,6 @@ from exosoft_core.figures.plot import Grid, Panel, Plot
 from exosoft_core.figures.scales import BOTH_AXES, Scale
 from exosoft_core.figures.style import Options
 from exosoft_core.figures.subject import Subject
-from exosoft_core.figures.ticks import number_text
 from exosoft_core.figures.wording import wording_of
 from exosoft_core.model.arrays import Array
 
@@ -63,7 +62,7 @@ def chi2_map(subject: Subject) -> Plot | None:
         return None
     least = min(one.min() for one in maps.values())
     levels = _LADDER[min(least, 1e200) < _LADDER][: len(_COLOURS) - 1]
-    texts = [f"< {number_text(level)}" for level in levels] + ["More"]
+    texts = [f"< {level:g}" for level in levels] + ["More"]
     texts[0] = f"Δχ² {texts[0]}"
     keys = [marks.patch_key(text, colour) for text, colour in zip(texts, _COLOURS, strict=True)]
     panels = [

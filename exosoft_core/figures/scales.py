@@ -161,13 +161,16 @@ class Scale:
             axis.set_minor_locator(NullLocator())
         if most_ticks:
             inches = style.inches(axes)[BOTH_AXES.index(which)]
-            side_by_side = which == "x" and not stacked
-            for count in range(most_ticks, 1, -1):
-                ticks, (labels, origin, exponent) = self._ticks(count)
-                if not side_by_side or self._labels_fit(ticks, labels, inches):
-                    break
+            options = [self._ticks(count) for count in range(most_ticks, 1, -1)]
+
+            def faults(option: tuple[Array, Shortened]) -> tuple[bool, bool]:
+                side_by_side = which == "x" and not stacked
+                crowded = side_by_side and not self._labels_fit(option[0], option[1].labels, inches)
+                return crowded, bool(option[1].origin)
+
+            ticks, (labels, origin, exponent) = best = min(options, key=faults)
             axis.set_ticks(ticks, labels)
-            if side_by_side and not self._labels_fit(ticks, labels, inches):
+            if faults(best)[0]:
                 axis.set_tick_params(labelsize=style.points_to_fit("  ".join(labels), inches))
             label = self.wording.label(origin, exponent, gap="\n" if stacked else " ")
             size = style.points_to_fit(label, inches + 0.05)

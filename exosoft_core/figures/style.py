@@ -41,7 +41,7 @@ PREDICTED: Options = {
     "markersize": 4.4,
     "markeredgecolor": "white",
     "markeredgewidth": 0.25,
-    "zorder": 6,
+    "zorder": 4.5,  # under the measurement, whose marker names its instrument
     "label": "_predicted",
 }
 

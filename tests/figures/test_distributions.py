@@ -248,6 +248,7 @@ def test_the_map_is_lowest_at_the_true_period():
         "$i$ (deg)",
         "log",
     )
+    assert not any("$" in text.get_text() for text in axes.figure.legends[0].texts)
     [mesh] = artists(axes, "map")
     edges, lowest = mesh.get_coordinates()[0, :, 0], mesh.get_array().max(axis=0).argmin()
     assert edges[lowest] < 9430.89 / 365.25 < edges[lowest + 1]
