@@ -6,6 +6,8 @@ from pathlib import Path
 
 from exosoft_core.figures.style import save
 from exosoft_core.files import atomic_path
+from exosoft_core.report.table import FORMS
+from exosoft_core.results.documents import read_document, write_documents
 from exosoft_core.results.store import read_stored
 from exosoft_core.stages.job import Job
 from exosoft_core.verification.checks import Analogue, run_checks
@@ -17,7 +19,7 @@ FORMAT_VERSION = 1
 
 
 def _read(folder: Path) -> Analogue:
-    converged = json.loads((folder / "convergence.json").read_bytes())["converged"]
+    converged = read_document(folder / "convergence.json")["converged"]
     return Analogue.of(read_stored(folder / "posterior.nc"), converged)
 
 
@@ -28,11 +30,10 @@ def run(job: Job) -> None:
             with atomic_path(job.folder / f"figure{number}.{suffix}") as path:
                 save(figure, path)
     checks = [check._asdict() | {"passed": check.passed} for check in run_checks(fits)]
-    texts = {f"table2.{suffix}": text for suffix, text in table_2(fits[5]).items()}
+    table = table_2(fits[5])
+    texts = {"table2.md": FORMS["markdown"](table), "table2.tex": FORMS["latex"](table)}
     texts["checks.json"] = json.dumps(
         {"format_version": FORMAT_VERSION, "checks": checks}, indent=2
     )
-    for name, text in texts.items():
-        with atomic_path(job.folder / name) as path:
-            path.write_text(text, encoding="utf-8")
-    log.info("\n%s", texts["table2.md"])
+    write_documents(texts, job.folder)
+    log.info("\n%s", FORMS["text"](table))

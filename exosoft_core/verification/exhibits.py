@@ -9,6 +9,8 @@ from exosoft_core.figures.marginals import overlaid
 from exosoft_core.figures.plot import page_width
 from exosoft_core.figures.style import new_figure
 from exosoft_core.figures.subject import Subject
+from exosoft_core.report.phrase import mathematics, number, plain, unit_phrase
+from exosoft_core.report.table import Row, Table
 from exosoft_core.results.rounding import decimals_for, significant, to_decimals
 from exosoft_core.results.units import friendly_unit
 from exosoft_core.settings.outputs import Plots
@@ -50,41 +52,30 @@ def paper_figures(fits: Mapping[int, Analogue]) -> Iterator[Figure]:
     yield figures_of(_subject(fits[5], subject.name, _IN_THE_CORNER))["corner"].draw()
 
 
-def _rows(fit: Analogue) -> Iterator[list[str]]:
-    yield ["Parameter", "Synthetic", "Best fit", "Median", r"$1\sigma$"]
+def _rows(fit: Analogue) -> Iterator[Row]:
     truth = fit.truth
     for name in TRUTH:
         unit, width = friendly_unit(name, truth), fit.width(name)
-        values = (fit.stored.best[name], fit.quantiles(name, 0)[0], width)
         decimals = decimals_for(width * unit.scale)
+        fitted = (fit.stored.best[name], fit.quantiles(name, 0)[0], width)
         yield [
-            f"${kind_of(name).symbol}$" + f" (${unit.latex}$)" * bool(unit.latex),
-            significant(truth[name] * unit.scale, 6 if name in ELEMENTS else 3),
-            *(to_decimals(value * unit.scale, decimals) for value in values),
+            mathematics(name, kind_of(name).symbol),
+            unit_phrase(unit),
+            number(significant(truth[name] * unit.scale, 6 if name in ELEMENTS else 3)),
+            *(number(to_decimals(value * unit.scale, decimals)) for value in fitted),
         ]
-    true_misses = misses(truth, fit.stored.problem.observations)
-    best = f"{fit.chi2:.1f} ({true_misses.size - len(ELEMENTS)})"
-    yield [
-        r"$\chi^2$ ($\nu$)",
-        f"{true_misses @ true_misses:.1f} ({true_misses.size})",
-        best,
-        "",
-        "",
-    ]
+    scaled = misses(truth, fit.stored.problem.observations)
+    at_truth = f"{scaled @ scaled:.1f} ({scaled.size})"
+    at_best = f"{fit.chi2:.1f} ({scaled.size - len(ELEMENTS)})"
+    label = mathematics("chi-square (dof)", r"\chi^2\ (\nu)")
+    yield [label, *map(plain, ("", at_truth, at_best, "", ""))]
 
 
-def table_2(fit: Analogue) -> dict[str, str]:
-    """The table's text, by the suffix of its format."""
-    head, *body = _rows(fit)
-    markdown = [f"| {' | '.join(row)} |" for row in (head, ["---", *["--:"] * 4], *body)]
-    top, *rest = (" & ".join(row) + r" \\" for row in (head, *body))
-    latex = [
-        r"\begin{tabular}{lrrrr}",
-        r"\hline",
-        top,
-        r"\hline",
-        *rest,
-        r"\hline",
-        r"\end{tabular}",
-    ]
-    return {"md": "\n".join(markdown) + "\n", "tex": "\n".join(latex) + "\n"}
+def table_2(fit: Analogue) -> Table:
+    return Table(
+        plain("The fit of the Jupiter analogue with 5 % errors"),
+        ["Parameter", "Unit", "Synthetic", "Best fit", "Median", "Error"],
+        {"": list(_rows(fit))},
+        ["The error is half the central 68 % interval."],
+        fit.converged,
+    )

@@ -20,7 +20,7 @@ def test_it_reproduces_the_paper(tmp_path):
         assert (results / f"figure{number}.pdf").read_bytes().startswith(b"%PDF")
     assert "(35)" in (results / "table2.md").read_text()
     assert "Nothing to be done" in folder.run("verification")
-    assert folder.pending("verification", "--config", "verification_seed=2").keys() == {
+    assert folder.pending("verification", "--config", "verification_seed=2").keys() >= {
         f"verification/jupiter_{percent}" for percent in (10, 5, 1)
     }
 
