@@ -102,10 +102,7 @@ def _table(summary: Json, modes: range, in_full: bool) -> Table:
         if wide:
             ends = (number(digest.alike(end, entry, unit)) for end in entry["interval_95"])
             row.append(plain("") if entry["fixed"] else joined(ends, " to "))
-        for key in marks:
-            row.append(
-                number(digest.alike(entry[key], entries[0], unit)) if key in entry else plain("")
-            )
+        row += [number(digest.marked(summary, name, key, unit)) for key in marks]
         groups.setdefault(heading, []).append([*row, prior_phrase(entry, unit)])
     values = [digest.mode_heading(summary, index) for index in modes] or ["Value"]
     subject = "Priors alone" if summary["sampler"]["prior_only"] else "Parameters"

@@ -87,6 +87,8 @@ def mathematics(text: str, latex: str) -> Phrase:
 
 def number(value: Rounded | str) -> Phrase:
     value, plus, minus = Rounded(value) if isinstance(value, str) else value
+    if not value:
+        return plain("")
     latex, html = value, escape(value.replace("-", "\N{MINUS SIGN}"))
     if plus != minus:
         latex += f"^{{+{plus}}}_{{-{minus}}}"

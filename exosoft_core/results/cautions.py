@@ -7,11 +7,12 @@ import numpy as np
 from scipy.special import chdtrc
 
 from exosoft_core.model.arrays import Array
+from exosoft_core.model.constants import DAYS_PER_YEAR
 from exosoft_core.model.elements import semi_major_axis_au
 from exosoft_core.model.priors.prior import Prior
 from exosoft_core.model.residuals import Residuals
 from exosoft_core.model.system import Orbit, System
-from exosoft_core.results.detection import DETECTION_ODDS, LIMIT_LEVEL, is_seen
+from exosoft_core.results.detection import LIMIT_LEVEL, is_seen
 from exosoft_core.results.rounding import significant
 from exosoft_core.results.store import Stored
 from exosoft_core.results.units import date_text, friendly_unit
@@ -26,9 +27,10 @@ _OUTLIER_SIGMAS = 5.0
 _UNLIKELY = 1e-3
 
 
-def _amount(name: str, value: float, medians: dict[str, float]) -> str:
+def _amount(name: str, value: float, medians: dict[str, float], digits: int = 4) -> str:
     unit = friendly_unit(name, medians)
-    return f"{significant(value * unit.scale, 7 if unit.text == 'MJD' else 4)} {unit.text}".strip()
+    digits = 7 if unit.text == "MJD" else digits
+    return f"{significant(value * unit.scale, digits)} {unit.text}".strip()
 
 
 def _artificial_bounds(prior: Prior, may_vanish: bool) -> dict[str, float]:
@@ -73,26 +75,26 @@ def pressed_bounds(
                 )
 
 
-def no_detections(
-    system: System, undetected: Sequence[Orbit], limits: dict[str, float]
-) -> Iterator[str]:
-    for orbit in undetected:
-        limit = (
-            f"With {100 * LIMIT_LEVEL:.0f} % probability {orbit.mass} is under "
-            f"{_amount(orbit.mass, float(significant(limits[orbit.mass], 2)), limits)}, a limit "
-            "that depends on the priors."
+def no_detection(system: System, orbit: Orbit, sizes: dict[str, float]) -> str:
+    """`sizes` has the upper limit of the mass, and the median of the period."""
+    limit = (
+        f"With {100 * LIMIT_LEVEL:.0f} % probability {orbit.mass} is under "
+        f"{_amount(orbit.mass, sizes[orbit.mass], sizes, 2)}, a limit that depends on the priors."
+    )
+    if is_seen(system, orbit):
+        return (
+            f"The mass of {orbit.name} is not detected: the data fit about as well without it. "
+            f"{limit}"
         )
-        odds = f"by less than {DETECTION_ODDS:.0f} to 1, if at all"
-        if is_seen(system, orbit):
-            yield (
-                f"The mass of {orbit.name} is not detected: the data favour it over none {odds}. "
-                f"{limit}"
-            )
-        else:
-            yield (
-                f"{orbit.name} is not detected: the data favour it {odds}. {limit} Its other "
-                "elements are what remains of their priors."
-            )
+    warning = (
+        f"{orbit.name} is not detected: the data fit about as well without it. {limit} Its other "
+        "elements are what remains of their priors."
+    )
+    if sizes[orbit["period"]] * DAYS_PER_YEAR > np.ptp(system.span_mjd):
+        warning += (
+            " Most of its orbits outlast the data; a shorter `period` range tightens the limit."
+        )
+    return warning
 
 
 def crossing_orbits(stored: Stored, orbits: Sequence[Orbit]) -> Iterator[str]:
@@ -135,6 +137,11 @@ def outliers(system: System, fitted: Residuals) -> Iterator[str]:
 
 
 def poor_fit(chi2: float, dof: int) -> Iterator[str]:
+    if dof < 0:
+        yield (
+            f"There are {-dof} more parameters than measured values, so much of this result is "
+            "what remains of the priors. Compare it with them."
+        )
     if dof < 1:
         return
     chance = chdtrc(dof, chi2)

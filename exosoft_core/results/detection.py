@@ -1,7 +1,7 @@
 """Whether the data need each companion to have a mass at all.
 
-Over the posterior, the mean of L(mass 0) / L is the Bayes factor in favour of no mass. The draws
-give it well where it is not small, which is all that is asked of it here.
+Over the draws, the mean of L(mass 0) / L gives the odds of no mass against the masses and orbits
+that the data allow. Unlike a ratio of evidences, it ignores how much more the prior held.
 """
 
 from dataclasses import replace

@@ -13,6 +13,7 @@ from exosoft_core.results.rounding import (
     to_decimals,
 )
 from exosoft_core.results.units import Unit, friendly_unit
+from exosoft_core.settings.parameters import kind_of
 
 _WIDTH = 100
 MODES_ABREAST = 4
@@ -50,6 +51,22 @@ def in_mode(summary: Json, mode: Json, name: str) -> Json:
     return entry if "upper_limit_95" in entry else mode["parameters"].get(name, entry)
 
 
+def marked(summary: Json, name: str, key: str, unit: Unit) -> str:
+    """A quantity's `best` or `truth`, if it has one. An angle is put within its range."""
+    entry = summary["parameters"][name]
+    if key not in entry:
+        return ""
+    value = entry[key]
+    if turn := kind_of(name).turn:
+        start = entry["prior"]["range"][0] if entry["prior"] else min(entry["median"], 0)
+        value = start + (value - start) % turn
+    if key == "truth":
+        return significant(value * unit.scale, 8 if unit.text == "MJD" else 6)
+    return alike(
+        value, in_mode(summary, summary["modes"][0], name) if summary["modes"] else entry, unit
+    )
+
+
 def mode_heading(summary: Json, index: int) -> str:
     return f"Mode {index + 1} ({percentage(summary['modes'][index]['weight'])} %)"
 
@@ -72,7 +89,10 @@ def fit_lines(summary: Json) -> list[str]:
     )
     if evidence["ln_evidence"] is None:
         return [line]
-    return [line, f"ln evidence: {evidence['ln_evidence']:.3f} +- {evidence['error']:.3f}."]
+    return [
+        line,
+        f"ln evidence: {evidence['ln_evidence']:.3f} +- {max(evidence['error'], 0.001):.3f}.",
+    ]
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
@@ -95,9 +115,8 @@ def _table(summary: Json) -> list[str]:
     for name, entry in summary["parameters"].items():
         unit, entries = units[name], [in_mode(summary, mode, name) for mode in modes] or [entry]
         row = [name, unit.text, *(str(quoted(one, unit)) for one in entries)]
-        row.append("fixed" if entry["fixed"] else alike(entry["best"], entries[0], unit))
-        if simulated:
-            row.append(alike(entry["truth"], entries[0], unit) if "truth" in entry else "")
+        row.append("fixed" if entry["fixed"] else marked(summary, name, "best", unit))
+        row += [marked(summary, name, "truth", unit)] * simulated
         rows.append(row)
     more = len(summary["modes"]) - len(modes)
     return aligned(rows) + [f"The report has {more} lighter mode(s) too."] * bool(more)

@@ -144,6 +144,17 @@ def _rivals(modes: list[Json], separated_by: list[str]) -> str:
     )
 
 
+def _unsuited_models(system: System, medians: dict[str, float], modes: list[Json]) -> list[str]:
+    """What each kind of measurement says of the medians, or else of the heaviest mode at fault."""
+    rivals = [{name: one["median"] for name, one in mode["parameters"].items()} for mode in modes]
+    for rival in ({}, *rivals):
+        if found := [
+            one for term in system.terms.values() for one in term.warnings(medians | rival)
+        ]:
+            return [f"In one mode, {warning}" for warning in found] if rival else found
+    return []
+
+
 def _trend_epoch(system: System) -> float | None:
     term = system.terms.get("rv")
     return term.trend_mjd if isinstance(term, RadialVelocities) and system.settings.trend else None
@@ -195,13 +206,13 @@ def summarise(stored: Stored, verdict: Json, name: str) -> Json:
     else:
         warnings = [
             *([_rivals(modes, separated_by)] if modes else []),
-            *cautions.no_detections(system, missing, limits),
+            *(cautions.no_detection(system, orbit, medians | limits) for orbit in missing),
             *cautions.pressed_bounds(stored, medians, missing),
             *cautions.crossing_orbits(stored, found),
             *cautions.poor_fit(best_fit["chi2"], best_fit["dof"]),
             *cautions.large_jitters(system, medians),
             *cautions.outliers(system, fitted),
-            *(warning for term in system.terms.values() for warning in term.warnings(medians)),
+            *_unsuited_models(system, medians, modes),
         ]
     return {
         "format_version": FORMAT_VERSION,
