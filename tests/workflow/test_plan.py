@@ -55,7 +55,8 @@ def test_a_default_that_the_target_overrules_changes_nothing(folder):
 
 
 def test_the_order_of_companions_counts(folder):
-    before = folder.add_star("star", companions=TWO_PLANETS) and params()
+    folder.add_star("star", companions=TWO_PLANETS)
+    before = params()
     folder.add_star("star", companions=dict(reversed(TWO_PLANETS.items())))
     assert changed_since(before) == ["ingest"]
 

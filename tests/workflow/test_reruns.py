@@ -46,6 +46,8 @@ def test_results_with_no_record_of_their_settings_are_made_again(fitted):
     shutil.rmtree(fitted / ".snakemake")
     fitted.edit("star", primary={"mass": 1.2})
     assert fitted.pending("results/star/report.html") == {"star": STAGES}
+    fitted.edit("star", smapler={})
+    assert "smapler" in fitted.run("results/star/report.html", succeeds=False)
 
 
 @pytest.mark.slow

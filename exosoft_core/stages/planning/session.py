@@ -72,9 +72,9 @@ class Session:
     def prerequisites(self, wildcards: Any) -> list[str]:
         """The inputs of `ingest`. An invalid target waits for a file that is never made."""
         name = wildcards.target
+        self.resume(wildcards)
         if self.error(name):
             return [f"results/.workflow/{name}.valid"]
-        self.resume(wildcards)
         return list(self._planner.plan(name).generated_data)
 
     def resume(self, wildcards: Any) -> list[str]:
