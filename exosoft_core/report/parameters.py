@@ -89,7 +89,7 @@ def _notes(summary: Json) -> list[str]:
 
 def _table(summary: Json, modes: range, in_full: bool) -> Table:
     units, groups = digest.units_of(summary), {"System": list[Row]()}
-    marks = {"best": "Best fit"} if in_full else {}
+    marks = {"best": "Best fit"} if in_full and not modes else {}
     if any("truth" in entry for entry in summary["parameters"].values()):
         marks["truth"] = "Truth"
     wide = in_full and not modes
@@ -107,7 +107,7 @@ def _table(summary: Json, modes: range, in_full: bool) -> Table:
     values = [digest.mode_heading(summary, index) for index in modes] or ["Value"]
     subject = "Priors alone" if summary["sampler"]["prior_only"] else "Parameters"
     return Table(
-        plain(f"{subject} of {summary['name']}"),
+        plain(f"{subject} of {summary['name']}" + ", lighter modes" * bool(modes.start)),
         ["Parameter", "Unit", *values, *["95 % interval"] * wide, *marks.values(), "Prior"],
         {heading: rows for heading, rows in groups.items() if rows},
         _notes(summary),

@@ -40,12 +40,13 @@ def _latex_rows(table: Table) -> Iterator[str]:
 def aastex(table: Table) -> str:
     rows = list(_latex_rows(table))
     heads = " & ".join(rf"\colhead{{{plain(head).latex}}}" for head in table.header)
-    size = "footnotesize" if len(table.header) <= 5 else "scriptsize"
+    crowded = len(table.header) > 5
     notes = plain(" ".join(table.notes)).latex
     lines = [
         *[r"\startlongtable"] * (len(rows) > _ROWS_ON_A_PAGE),
         rf"\begin{{deluxetable*}}{{{table.alignment}}}",
-        rf"\tabletypesize{{\{size}}}",
+        r"\tabletypesize{\scriptsize}" if crowded else r"\tabletypesize{\footnotesize}",
+        *[r"\setlength{\tabcolsep}{3pt}"] * crowded,
         rf"\tablecaption{{{table.title.latex}}}",
         rf"\tablehead{{{heads}}}",
         r"\startdata",

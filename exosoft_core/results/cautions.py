@@ -139,8 +139,8 @@ def outliers(system: System, fitted: Residuals) -> Iterator[str]:
 def poor_fit(chi2: float, dof: int) -> Iterator[str]:
     if dof < 0:
         yield (
-            f"There are {-dof} more parameters than measured values, so much of this result is "
-            "what remains of the priors. Compare it with them."
+            "There are more parameters than measured values, so much of this result is what "
+            "remains of the priors. Compare it with them."
         )
     if dof < 1:
         return

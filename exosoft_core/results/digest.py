@@ -16,7 +16,7 @@ from exosoft_core.results.units import Unit, friendly_unit
 from exosoft_core.settings.parameters import kind_of
 
 _WIDTH = 100
-MODES_ABREAST = 4
+MODES_ABREAST = 3
 
 
 def units_of(summary: Json) -> dict[str, Unit]:

@@ -22,8 +22,10 @@ def results(tmp_path_factory):
     settings = {"name": STAR, "plots": drawn, "predict": predict}
     plots.run(Job(fits.write_fit(fits.joint(), folder / GOOD), settings=settings))
     fits.write_fit(fits.cut_short(), folder / SHORT)
-    shutil.copytree(folder / GOOD / "plots", folder / SHORT / "plots")
-    for target in (GOOD, SHORT):
+    fits.write_fit(fits.with_rivals(4), folder / "rivals")
+    for target in (SHORT, "rivals"):
+        shutil.copytree(folder / GOOD / "plots", folder / target / "plots")
+    for target in (GOOD, SHORT, "rivals"):
         report.run(Job(folder / target, settings=settings))
     for target, stored in (
         ("stale", fits.joint()),
@@ -85,6 +87,11 @@ def test_an_unconverged_report_says_so_on_the_first_screen(results, visit):
     assert verdict.inner_text().startswith("NOT CONVERGED")
     assert "sampler.max_steps" in verdict.inner_text()
     assert verdict.bounding_box()["y"] < 150
+
+
+def test_warnings_come_before_the_numbers_and_modes_fit_the_page(results, visit):
+    text = visit(results / "rivals/report.html").inner_text("main")
+    assert text.index("4 rival solutions") < text.index("Parallax")
 
 
 def test_the_index_shows_why_a_target_failed_and_links_to_the_reports(results, visit):
