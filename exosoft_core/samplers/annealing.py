@@ -8,7 +8,8 @@ from exosoft_core.errors import InputError
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.kernel.compiled import LANES
 from exosoft_core.model.posterior import Posterior
-from exosoft_core.samplers.charts import Chart, suitable_charts
+from exosoft_core.samplers.charts.chart import Chart
+from exosoft_core.samplers.charts.choice import suitable_charts
 from exosoft_core.samplers.lanes import lane_generators, probe_widths
 from exosoft_core.samplers.seeds import Seeder
 
@@ -137,7 +138,7 @@ def anneal(
             [np.full(len(seeds), 2.0), temperature ** generator.random(len(kept))]
         )
         charts = suitable_charts(posterior, found.best_points)
-        cool(charts[rounds % len(charts) - 1], np.concatenate([seeds, kept]), hottest)
+        cool(charts[(rounds - 1) % len(charts)], np.concatenate([seeds, kept]), hottest)
         found = _merge(parts)
         together = np.sum(found.log_masses > found.log_masses[0] - tolerance)
         if agreed := bool(found.log_masses[0] < leader + tolerance / 2 and together >= 4):

@@ -4,7 +4,7 @@ import numpy as np
 
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.kernel.compiled import LANES
-from exosoft_core.samplers.charts import Chart
+from exosoft_core.samplers.charts.chart import Chart
 
 _ROUNDS = 150
 _PRIOR_WEIGHT = 1e-3

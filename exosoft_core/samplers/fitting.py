@@ -67,6 +67,8 @@ def sample(
 
 def fit(posterior: Posterior, settings: Sampler, threads: int = 1) -> Fit:
     """Anneals, tunes and samples in memory, with the same result as the three stages."""
+    if settings.prior_only != posterior.prior_only:
+        raise ValueError("the settings and the posterior disagree on `prior_only`")
     replicas = Replicas(posterior, settings.replicas, settings.seed, threads)
     annealed = replicas.anneal(Checkpoint())
     return sample(replicas, settings, annealed, replicas.tune(annealed, Checkpoint()), Checkpoint())

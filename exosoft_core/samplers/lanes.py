@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.kernel.compiled import LANES
 from exosoft_core.model.posterior import Posterior
-from exosoft_core.samplers.charts import Chart
+from exosoft_core.samplers.charts.chart import Chart
 
 _LADDER = np.geomspace(1e-9, 1e3, 13)
 

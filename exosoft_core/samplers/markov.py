@@ -14,6 +14,7 @@ from math import ceil
 import numpy as np
 from tqdm import tqdm
 
+from exosoft_core.samplers.adaptation import Earlier
 from exosoft_core.samplers.annealing import Annealed
 from exosoft_core.samplers.checkpoint import Checkpoint
 from exosoft_core.samplers.diagnostics import SHORTEST_CHAIN, median_likelihood_burn_in
@@ -214,19 +215,23 @@ def run_chains(
     checkpoint: Checkpoint,
 ) -> Outcome:
     """Samples, and whenever that fails searches and tunes again, up to `max_attempts` times."""
-    patience = method.most_thinning
+    patience, earlier = method.most_thinning, list[Earlier]()
     for number in range(settings.max_attempts):
         if number:
             annealed = replicas.anneal(checkpoint, number, annealed)
-            tuned = replicas.tune(annealed, checkpoint, number)
+            tuned = replicas.tune(annealed, checkpoint, number, earlier)
         if number < checkpoint.tree.get("run", {}).get("attempt", 0):
-            continue
+            continue  # an earlier run got past this attempt
         last = number + 1 == settings.max_attempts
         attempt = _Attempt(replicas, settings, [method(one) for one in tuned], checkpoint, number)
         limit = attempt.run(patience[-1 if last else min(number, len(patience) - 1)], last)
         # A better proposal makes no difference to a method that only starts from it.
         if last or limit in (None, "max_steps") or (limit == "mixing" and len(patience) == 1):
             break
+        earlier = [
+            Earlier(one.proposal, points)
+            for one, points in zip(tuned, attempt.draws.points, strict=True)
+        ]
         trouble = (
             "The replicas disagree" if limit == "disagreement" else "The chains mix too slowly"
         )

@@ -66,17 +66,37 @@ class Mixture:
     def log_density(self, positions: Array) -> Array:
         return self.kernel.weigh(np.ascontiguousarray(positions))
 
-    def owners(self, positions: Array) -> NDArray[np.intp]:
-        """The component with the largest share of each position."""
+    def shares(self, positions: Array) -> Array:
+        """[component, position]: each component's share of the density."""
         shares = np.empty((len(self), len(positions)))
         self.kernel.weigh(np.ascontiguousarray(positions), shares)
-        return shares.argmax(axis=0)
+        return shares
 
-    def distances(self, positions: Array) -> Array:
-        """[component, position]: the squared Mahalanobis distance."""
-        offsets = positions[:, self.coordinates] - self.centres[:, None]
-        offsets -= self.circular * np.rint(offsets)
-        return np.sum((offsets @ self.whiteners.mT) ** 2, axis=-1)
+    def pruned(self, positions: Array, most: int) -> "Mixture":
+        """Without the components that these positions would miss least."""
+        if len(self) <= most:
+            return self
+        shares, kept = self.shares(positions).astype(np.float32), list(range(len(self)))
+        weights = self.weights / self.weights.sum()
+        while len(kept) > most:
+            left = shares[kept]
+            losses = -np.log1p(-left / (1.000001 * left.sum(axis=0) + 1e-30)).mean(axis=1)
+            kept.pop(int(np.argmin(losses - weights[kept])))
+        return self.select(np.array(kept))
+
+    def distinct(self, most: int, reach: float) -> "Mixture":
+        """The components, in order, whose centres lie outside all that were chosen before them.
+
+        `reach` is the squared Mahalanobis distance for each coordinate.
+        """
+        chosen: list[int] = []
+        uncovered = np.ones(len(self), bool)
+        while len(chosen) < most and uncovered.any():
+            chosen.append(int(uncovered.argmax()))
+            offsets = self.centres - self.centres[chosen[-1]]
+            offsets -= self.circular * np.rint(offsets)
+            uncovered &= np.mean((offsets @ self.whiteners[chosen[-1]].T) ** 2, axis=1) > reach
+        return self.select(np.array(chosen))
 
     def draw(self, count: int, generator: np.random.Generator) -> tuple[Array, NDArray[np.bool_]]:
         """Draws, and whether each is within half a turn of its centre, where the density ends."""

@@ -12,7 +12,7 @@ from exosoft_core.files import atomic_path
 from exosoft_core.model.posterior import Posterior
 from exosoft_core.model.problem import check_version
 from exosoft_core.samplers.annealing import Annealed
-from exosoft_core.samplers.charts import Chart
+from exosoft_core.samplers.charts.chart import Chart
 from exosoft_core.samplers.mixture import Mixture
 from exosoft_core.samplers.proposal import Proposal
 from exosoft_core.samplers.tuning import Tuned, Widths

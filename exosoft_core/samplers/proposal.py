@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exosoft_core.model.arrays import Array
-from exosoft_core.samplers.charts import Chart
+from exosoft_core.samplers.charts.chart import Chart
 from exosoft_core.samplers.mixture import Mixture
 
 _JOINT_MOVES = 5

@@ -8,6 +8,7 @@ from typing import TypeVar
 import numpy as np
 
 from exosoft_core.model.posterior import Posterior
+from exosoft_core.samplers.adaptation import Earlier
 from exosoft_core.samplers.annealing import Annealed, anneal
 from exosoft_core.samplers.checkpoint import Checkpoint
 from exosoft_core.samplers.packing import pack_annealed, pack_tuned, unpack_annealed, unpack_tuned
@@ -59,14 +60,19 @@ class Replicas:
         return self.map(work, range(self.count)) if self.posterior.names else []
 
     def tune(
-        self, annealed: list[Annealed], checkpoint: Checkpoint, attempt: int = 0
+        self,
+        annealed: list[Annealed],
+        checkpoint: Checkpoint,
+        attempt: int = 0,
+        earlier: list[Earlier] | None = None,
     ) -> list[Tuned]:
         def work(replica: int) -> Tuned:
             generator = self.generator("tune", replica, attempt)
+            known = earlier[replica] if earlier else None
             packed = checkpoint.once(
                 f"tuned {attempt} {replica}",
                 lambda: pack_tuned(
-                    tune(self.posterior, annealed[replica], generator, _effort(attempt))
+                    tune(self.posterior, annealed[replica], generator, _effort(attempt), known)
                 ),
             )
             return unpack_tuned(packed, self.posterior)

@@ -7,9 +7,9 @@ import numpy as np
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.kernel.compiled import LANES
 from exosoft_core.model.posterior import Posterior
-from exosoft_core.samplers.adaptation import fit_proposal
+from exosoft_core.samplers.adaptation import Earlier, fit_proposal
 from exosoft_core.samplers.annealing import WIDTH_IN_SIGMAS, Annealed
-from exosoft_core.samplers.charts import Chart
+from exosoft_core.samplers.charts.chart import Chart
 from exosoft_core.samplers.lanes import lane_generators, walk_with_steps
 from exosoft_core.samplers.proposal import Proposal
 
@@ -79,9 +79,13 @@ def tune_widths(
 
 
 def tune(
-    posterior: Posterior, annealed: Annealed, generator: np.random.Generator, effort: int = 1
+    posterior: Posterior,
+    annealed: Annealed,
+    generator: np.random.Generator,
+    effort: int = 1,
+    earlier: Earlier | None = None,
 ) -> Tuned:
-    proposal, positions = fit_proposal(posterior, annealed, generator, effort)
+    proposal, positions = fit_proposal(posterior, annealed, generator, effort, earlier)
     axes = _principal_axes(proposal.chart, positions)
     return Tuned(
         proposal, positions, tune_widths(posterior, proposal.chart, positions, axes, generator)

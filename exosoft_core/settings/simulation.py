@@ -74,8 +74,8 @@ class SimulatedData(Section):
     """What a companion's RVs are measured from."""
     instrument: Name | None = None
     """The instrument's name. By default the entry's key."""
-    coordinates: Literal["ra_dec", "sep_pa"] = "ra_dec"
-    """For astrometry: offsets, or separations and position angles."""
+    coordinates: Literal["ra_dec", "sep_pa", "sep", "pa"] = "ra_dec"
+    """For astrometry: offsets, or separations, position angles or both."""
     corr: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
     """The correlation between the errors of the two coordinates."""
 

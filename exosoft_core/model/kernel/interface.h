@@ -12,6 +12,7 @@
 
 enum { TERM_RV, TERM_ASTROMETRY, TERM_HGCA };
 enum { TIMING_PHASE, TIMING_PERIASTRON, TIMING_CONJUNCTION };
+enum { STYLE_ELEMENTS, STYLE_SLOPE, STYLE_STATE, STYLE_PULL };
 enum { SCALE_LINEAR, SCALE_LOG, SCALE_LOGIT, SCALE_LOG_LOGIT, SCALE_COSINE_LOGIT };
 
 /* ln density = constant + index ln x - precision (x - centre)^2 / 2 + table(x), on low..high. */
@@ -55,10 +56,10 @@ typedef struct {
     double origin, span;
 } Scale;
 
-/* Which of a companion's parameters are combined, and how; see samplers/charts.py. */
+/* Which of a companion's parameters are combined, and how; see samplers/charts/combinations.py. */
 typedef struct {
-    int state, twinned, eccentricity_vector, longitude, amplitude, double_lined;
-    double node_sense, epoch_mjd;
+    int style, twinned, eccentricity_vector, longitude, amplitude, double_lined, anchored;
+    double node_sense, epoch_yr, window_yr, anchor_yr;
 } Combination;
 
 typedef struct {

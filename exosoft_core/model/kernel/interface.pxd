@@ -35,8 +35,8 @@ cdef extern from "dispatch.h" nogil:
         double origin, span
 
     ctypedef struct Combination:
-        int state, twinned, eccentricity_vector, longitude, amplitude, double_lined
-        double node_sense, epoch_mjd
+        int style, twinned, eccentricity_vector, longitude, amplitude, double_lined, anchored
+        double node_sense, epoch_yr, window_yr, anchor_yr
 
     ctypedef struct ChartData "Chart":
         const Scale *scales

@@ -83,6 +83,16 @@ static void solve_at(const Eccentricity *restrict e, const double *restrict phas
     solve(e, mean, anomaly);
 }
 
+/* A velocity is K (u cos omega + v sin omega). */
+INLINE void velocity_basis(const Eccentricity *restrict e, const Anomaly *restrict at,
+                           double *restrict u, double *restrict v) {
+    EACH_LANE {
+        double rate = e->root[l] * reciprocal(1 - e->value[l] * at->cosine[l]);
+        u[l] = rate * e->root[l] * at->cosine[l];
+        v[l] = -rate * at->sine[l];
+    }
+}
+
 static void solve_kepler(size_t n, const double *mean_anomaly, const double *eccentricity,
                          double *eccentric_anomaly) {
     for (size_t start = 0; start < n; start += LANES) {

@@ -22,11 +22,7 @@ static int scan(size_t n, const double *trials, int n_epochs, const double *days
             Anomaly at;
             solve_at(&e, trial[2], trial[0], days[j], &at);
             if (velocity) {
-                EACH_LANE {
-                    double rate = e.root[l] * reciprocal(1 - e.value[l] * at.cosine[l]);
-                    u[l] = rate * e.root[l] * at.cosine[l];
-                    v[l] = -rate * at.sine[l];
-                }
+                velocity_basis(&e, &at, u, v);
             } else {
                 EACH_LANE {
                     u[l] = at.cosine[l] - e.value[l];

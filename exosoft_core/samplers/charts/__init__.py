@@ -1,0 +1,1 @@
+"""Coordinates in which a posterior is nearly Gaussian. The kernel's charts.h leads back."""

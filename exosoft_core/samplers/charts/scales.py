@@ -1,0 +1,46 @@
+"""Lays one parameter on the real line, or on a circle of length 1."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from exosoft_core.model.arrays import Array
+from exosoft_core.model.priors.prior import Prior
+
+
+class _Kind(IntEnum):
+    LINEAR, LOG, LOGIT, LOG_LOGIT, COSINE_LOGIT = range(5)
+
+
+class Scale(NamedTuple):
+    kind: _Kind = _Kind.LINEAR
+    origin: float = 0.0
+    span: float = 1.0
+
+    def apply(self, x: Array) -> Array:
+        if self.kind in (_Kind.LOG, _Kind.LOG_LOGIT):
+            x = np.log(x)
+        elif self.kind == _Kind.COSINE_LOGIT:
+            x = np.cos(np.radians(x))
+        place = (x - self.origin) / self.span
+        if self.kind < _Kind.LOGIT:
+            return place
+        place = np.clip(place, 1e-14, 1 - 1e-14)
+        return np.log(place / (1 - place))
+
+
+def scale_of(prior: Prior) -> Scale:
+    declared, low, high = prior.declaration, prior.low, prior.high
+    if declared.turn:
+        return Scale(span=declared.turn)
+    if declared.key in ("parallax", "primary.mass", "mass", "period"):
+        return Scale(_Kind.LOG)  # not a logit, which would bend Kepler's third law
+    if declared.key == "inclination":
+        first, last = np.cos(np.radians([high, low]))
+        return Scale(_Kind.COSINE_LOGIT, first, last - first)
+    if declared.measured is not None:
+        return Scale(_Kind.LINEAR, *declared.measured)
+    if low > 0 and prior.index < 0:
+        return Scale(_Kind.LOG_LOGIT, np.log(low), np.log(high / low))
+    return Scale(_Kind.LOGIT, low, high - low)
