@@ -21,7 +21,7 @@ dependencies:
   - matplotlib>=3.10
   - numpy>=2.0
   - openpyxl>=3.1
-  - pydantic>=2.10
+  - pydantic>=2.11
   - pyyaml>=6.0
   - scipy>=1.14
   - snakemake>=9.27,<10

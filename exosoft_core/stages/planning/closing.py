@@ -41,7 +41,7 @@ def _failures(jobs: list[PlannedJob]) -> dict[str, str]:
     for job in unfinished:
         failures.setdefault(
             str(job.target),
-            f"the fit of {job.target} was stopped, by a signal or a limit on time, memory or disk "
+            "the fit was stopped, by a signal or a limit on time, memory or disk "
             f"space; see {job.log.parent}. Run the same command again to carry on.",
         )
     return failures
