@@ -1,5 +1,6 @@
 """Writing files so that a half-written one is never taken for a whole one."""
 
+import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,3 +19,9 @@ def atomic_path(path: Path) -> Iterator[Path]:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def write_json(content: object, path: Path) -> None:
+    """Strict JSON, indented for people."""
+    with atomic_path(path) as partial:
+        partial.write_text(json.dumps(content, indent=2, allow_nan=False) + "\n", encoding="utf-8")

@@ -22,6 +22,7 @@ from exosoft_core.samplers.fitting import fit
 from exosoft_core.settings.parameters import kind_of
 from exosoft_core.settings.target import Target
 
+FORMAT_VERSION = 1
 FALSE_ALARM = 0.002
 """The chance that a correct sampler fails one scenario's test of uniformity."""
 LEAST_CONVERGED = 0.98

@@ -11,6 +11,7 @@ from exosoft_core.model.posterior import Posterior
 from exosoft_core.samplers.charts.chart import Chart
 from exosoft_core.samplers.charts.choice import suitable_charts
 from exosoft_core.samplers.lanes import lane_generators, probe_widths
+from exosoft_core.samplers.mirrors import mirror_images
 from exosoft_core.samplers.seeds import Seeder
 
 WIDTH_IN_SIGMAS = 3.9
@@ -124,21 +125,21 @@ def anneal(
 
     found, tolerance = _merge(parts), 3 + 1.5 * np.sqrt(size)
     for rounds, temperature in enumerate(REHEATS, start=2):
-        leader = found.log_masses[0]
+        leader, best = found.log_masses[0], found.best_points
         # Other companions' signals are now fitted better, so a second look may show more.
-        seeds = (
-            seeder.seeds(LANES * effort // 2, found.best_points[0])
-            if len(posterior.system.orbits) > 1
-            else seeds[:0]
+        several = len(posterior.system.orbits) > 1
+        seeds = seeder.seeds(LANES * effort // 2, best[0]) if several else best[:0]
+        varied = generator.permutation(best[found.log_masses > leader - tolerance])
+        seeds = np.concatenate(
+            [seeds, mirror_images(posterior, varied[:LANES], LANES * effort // 2)]
         )
-        kept = np.resize(
-            found.best_points[: LANES * effort // 2], (LANES * effort - len(seeds), size)
-        )
+        blocks = max(effort, len(seeds) // LANES + 1)
+        kept = np.resize(best[: LANES * effort // 2], (LANES * blocks - len(seeds), size))
         hottest = np.concatenate(
             [np.full(len(seeds), 2.0), temperature ** generator.random(len(kept))]
         )
-        charts = suitable_charts(posterior, found.best_points)
-        cool(charts[(rounds - 1) % len(charts)], np.concatenate([seeds, kept]), hottest)
+        charts = suitable_charts(posterior, best)
+        cool(charts[rounds % len(charts) - 1], np.concatenate([seeds, kept]), hottest)
         found = _merge(parts)
         together = np.sum(found.log_masses > found.log_masses[0] - tolerance)
         if agreed := bool(found.log_masses[0] < leader + tolerance / 2 and together >= 4):

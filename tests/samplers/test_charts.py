@@ -1,0 +1,86 @@
+"""Each chart against its own inverse, and its Jacobian against finite differences."""
+
+import numpy as np
+import pytest
+from model.systems import hgca, image, problem_of, rv
+
+from exosoft_core.model.angles import wrap
+from exosoft_core.model.kernel import compiled
+from exosoft_core.samplers.charts.chart import Chart, Choice
+from exosoft_core.samplers.charts.choice import for_short_arc
+from exosoft_core.samplers.charts.combinations import Style
+
+ORBIT = "mass: {range: [0.01, 2]}, period: {range: [5, 300]}, eccentricity: {range: [0.01, 0.95]}"
+SETTINGS = f"""
+parallax: {{measured: [50, 5]}}
+primary: {{mass: {{range: [0.3, 3]}}}}
+companions: {{B: {{{ORBIT}}}}}
+"""
+TWO = SETTINGS.replace("{B: ", f"{{A: {{{ORBIT}}}, B: ")
+VECTOR, POLAR = Choice(epoch_yr=1.3), Choice(eccentricity_vector=False, retrograde=True)
+ANCHORED = Choice(epoch_yr=-0.7, anchored=True, anchor_yr=0.4)
+CASES = {
+    "RVs": (SETTINGS, [rv()], [VECTOR, POLAR, Style.SLOPE]),
+    "images": (SETTINGS, [image()], [VECTOR, POLAR, ANCHORED, Style.STATE]),
+    "joint": (SETTINGS, [rv(), image()], [VECTOR, ANCHORED, Style.STATE, Style.SLOPE]),
+    "double-lined": (SETTINGS, [rv(), rv(body="B"), image()], [VECTOR, Style.SLOPE]),
+    "acceleration": (SETTINGS, [hgca()], [POLAR, Style.PULL]),
+    "acceleration and RVs": (SETTINGS, [hgca(), rv()], [Style.PULL, Style.SLOPE]),
+    "two": (TWO, [rv(), image("A"), image("B")], [VECTOR, Style.STATE, Style.SLOPE]),
+    "transit": (
+        SETTINGS.replace("{B: {", "{B: {conjunction_time: {range: [58000, 58100]}, "),
+        [rv()],
+        [VECTOR],
+    ),
+}
+
+
+def chart_of(case, choice):
+    settings, rows, _ = CASES[case]
+    posterior = problem_of(settings, *rows).posterior
+    if isinstance(choice, Choice):
+        return Chart(posterior, [choice] * len(posterior.system.orbits))
+    options = (for_short_arc(posterior, orbit) for orbit in posterior.system.orbits)
+    return Chart(posterior, [next(one for one in own if one.style == choice) for own in options])
+
+
+@pytest.fixture(params=compiled.INSTRUCTION_SETS)
+def instruction_set(request):
+    usual = compiled.instruction_set()
+    compiled.use_instruction_set(request.param)
+    yield
+    compiled.use_instruction_set(usual)
+
+
+@pytest.mark.usefixtures("instruction_set")
+@pytest.mark.parametrize(
+    ("case", "choice"), [(case, one) for case in CASES for one in CASES[case][2]]
+)
+def test_the_density_in_a_chart_is_the_posterior_times_the_jacobian(case, choice):
+    chart = chart_of(case, choice)
+    posterior = chart.posterior
+    points = posterior.draw_prior(40, np.random.default_rng(1))
+    coordinates = chart.to_coordinates(points)
+    back = chart.to_points(coordinates)
+    log_prior, log_likelihood = chart.evaluate(coordinates)
+    # A twin is another point with the same likelihood.
+    np.testing.assert_allclose(log_likelihood, posterior.log_likelihood(points), rtol=1e-6)
+    twins = sum(orbit.twinned for orbit in posterior.system.orbits)
+    if not twins:
+        np.testing.assert_allclose(back, points, rtol=1e-6, atol=1e-6)
+
+    turns = np.array([prior.declaration.turn or 1e30 for prior in posterior.prior.priors])
+    steps = 1e-7 * np.eye(points.shape[1])
+    change = chart.to_points(coordinates[:, None] + steps) - chart.to_points(
+        coordinates[:, None] - steps
+    )
+    log_jacobian = np.linalg.slogdet(wrap(change, turns) / 2e-7)[1]
+    expected = posterior.log_prior(back) + log_jacobian + twins * np.log(2)
+    np.testing.assert_allclose(log_prior, expected, atol=2e-3)
+
+
+def test_an_unbound_state_is_outside_the_prior():
+    chart = chart_of("joint", Style.STATE)
+    coordinates = chart.to_coordinates(chart.posterior.draw_prior(8, np.random.default_rng(1)))
+    coordinates[:, chart.posterior.names.index("B.eccentricity")] = 1.5  # times the circular speed
+    assert np.all(np.add(*chart.evaluate(coordinates)) == -np.inf)

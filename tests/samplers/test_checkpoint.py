@@ -1,0 +1,93 @@
+"""A run that is stopped, resumed or extended equals one that was not."""
+
+import logging
+
+import numpy as np
+import pytest
+from samplers.skies import orbit, star, velocities
+
+from exosoft_core.samplers.checkpoint import Checkpoint
+from exosoft_core.samplers.fitting import sample
+from exosoft_core.samplers.replicas import Replicas
+from exosoft_core.settings.schema import Sampler
+
+
+class Killed(Exception):
+    pass
+
+
+class Dying(Checkpoint):
+    """Saves at every chance, and is killed just after."""
+
+    def save_if_due(self):
+        self.save()
+        raise Killed
+
+
+@pytest.fixture(scope="module")
+def run():
+    companions = {"b": {"mass": {"range": ["1 Mjup", "4 Mjup"]}, "period": {"range": [3, 5]}}}
+    problem = star(
+        [velocities(10, 1500, 8)],
+        orbit("2 Mjup", 4, 0.2),
+        companions=companions,
+        instruments={"default": {"jitter": 0}},
+    )
+    replicas = Replicas(problem.posterior, 2, 1)
+    annealed = replicas.anneal(Checkpoint())
+    tuned = replicas.tune(annealed, Checkpoint())
+
+    def run(checkpoint, **settings):
+        return sample(
+            replicas,
+            Sampler(**({"ess": 500, "replicas": 2} | settings)),
+            annealed,
+            tuned,
+            checkpoint,
+        )
+
+    return run
+
+
+@pytest.mark.parametrize("method", ["auto", "metropolis", "emcee", "monte_carlo"])
+def test_killed_at_every_chance_a_run_ends_the_same(run, method, tmp_path):
+    kills = 0
+    while True:
+        try:
+            resumed = run(Dying(tmp_path / "sample.npz", "key"), method=method)
+            break
+        except Killed:
+            kills += 1
+    assert kills >= 2
+    np.testing.assert_array_equal(
+        resumed.draws.points, run(Checkpoint(), method=method).draws.points
+    )
+
+
+def test_a_larger_ess_extends_a_run_to_the_draws_of_a_fresh_one(run, tmp_path, caplog):
+    path = tmp_path / "sample.npz"
+    first = Checkpoint(path, "key")
+    run(first, ess=6000)
+    first.save()
+    with caplog.at_level(logging.INFO):
+        extended = run(Checkpoint(path, "key"), ess=20_000)
+        assert "Resuming" in caplog.text and "set aside" not in caplog.text
+        smaller = run(Checkpoint(path, "key"))
+        assert "set aside" in caplog.text
+    np.testing.assert_array_equal(extended.draws.points, run(Checkpoint(), ess=20_000).draws.points)
+    np.testing.assert_array_equal(smaller.draws.points, run(Checkpoint()).draws.points)
+
+
+@pytest.mark.parametrize("fault", ["other key", "cut short", "flipped bit"])
+def test_a_checkpoint_that_cannot_be_trusted_is_set_aside(fault, tmp_path, caplog):
+    path = tmp_path / "sample.npz"
+    saved = Checkpoint(path, "old" if fault == "other key" else "key")
+    saved.tree["work"] = np.arange(1000.0)
+    saved.save()
+    content = bytearray(path.read_bytes())
+    content[4000] ^= fault == "flipped bit"
+    path.write_bytes(content[:5000] if fault == "cut short" else content)
+    with caplog.at_level(logging.INFO):
+        assert Checkpoint(path, "key").tree == {}
+    assert "set aside" in caplog.text
+    assert [one.name for one in tmp_path.iterdir()] == ["sample.old"]

@@ -1,0 +1,56 @@
+"""The quick diagnostics against ArviZ and against processes whose answer is known."""
+
+import numpy as np
+import pytest
+from arviz_stats.base import array_stats
+from scipy.signal import lfilter
+
+from exosoft_core.samplers.diagnostics import TAILS, examine, median_likelihood_burn_in, on_a_line
+from exosoft_core.samplers.draws import MARGIN
+from exosoft_core.samplers.evidence import Evidence, combine, evidences_disagree
+
+
+def autoregressive(memory, seed, length=6000):
+    noise = np.random.default_rng(seed).normal(size=(4, length + 500))
+    return lfilter([1], [1, -memory], noise)[:, 500:]
+
+
+@pytest.mark.parametrize("memory", [0.0, 0.3, 0.8, 0.97])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_effective_size_is_arvizs(memory, seed):
+    draws = np.exp(autoregressive(memory, seed))
+    theirs = min(
+        array_stats.ess(draws, method="bulk"), array_stats.ess(draws, method="tail", prob=TAILS)
+    )
+    ess, disputed = examine(draws)
+    assert ess == pytest.approx(theirs, rel=MARGIN - 1)
+    assert ess == pytest.approx(draws.size * (1 - memory) / (1 + memory), rel=0.35)
+    assert not disputed
+
+
+def test_a_small_mode_that_one_replica_lacks_is_a_dispute():
+    generator = np.random.default_rng(1)
+    draws = generator.normal(size=(4, 4000)) + 30 * (generator.random((4, 4000)) < 0.04)
+    assert not examine(draws)[1]
+    draws[0] = generator.normal(size=4000)
+    assert array_stats.rhat(draws) < 1.01  # which is why R-hat is not enough
+    assert examine(draws)[1]
+
+
+def test_angles_that_straddle_north_are_not_two_modes():
+    draws = on_a_line("b.omega", autoregressive(0.0, 1) % 360)
+    assert draws.std() == pytest.approx(1, rel=0.05)
+    assert array_stats.rhat(draws) < 1.001
+
+
+def test_burn_in_lasts_until_every_chain_has_reached_the_median():
+    log_likelihood = np.array([[-9.0, -9], [-1, -8], [-5, -7], [-5, -2]])
+    assert median_likelihood_burn_in(log_likelihood, -3) == 4
+    assert median_likelihood_burn_in(log_likelihood, -1.5) is None
+
+
+def test_evidences_must_agree_within_their_errors():
+    close = [Evidence(-10.0, 0.01), Evidence(-10.03, 0.01)]
+    assert not evidences_disagree(close)
+    assert evidences_disagree([*close, Evidence(-10.3, 0.01)])
+    assert combine(close) == pytest.approx((-10.015, 0.015))
