@@ -16,7 +16,7 @@ RHAT_LIMIT = 1.01
 
 _TRY_AUTO = "Use `sampler: {method: auto}`."
 _NARROW = (
-    "Look at the traces and the modes. Narrow the period ranges or fix what the data cannot measure, "
+    "Look at the traces and the modes. Narrow the period ranges, fix what the data cannot measure, "
     "or raise `sampler.max_attempts`."
 )
 
@@ -59,7 +59,11 @@ def _reasons(parameters: dict[str, dict[str, Any]], record: dict[str, Any]) -> I
         (name for name, one in parameters.items() if one["ess"] < wanted),
         key=lambda name: parameters[name]["ess"],
     ):
-        yield f"The effective sample size is under {wanted} for {_some(short)}; the least is {parameters[short[0]]['ess']:.0f}."
+        least = parameters[short[0]]["ess"]
+        yield (
+            f"The effective sample size is under {wanted} for {_some(short)}; "
+            f"the least is {least:.0f}."
+        )
     if apart := [
         name for name, one in parameters.items() if not (one["rhat"] or np.inf) < RHAT_LIMIT
     ]:
@@ -79,7 +83,8 @@ def _reasons(parameters: dict[str, dict[str, Any]], record: dict[str, Any]) -> I
 
 def _advice(record: dict[str, Any]) -> str:
     if record["limit"] == "max_steps":
-        return f"The run stopped at `sampler.max_steps`, {record['sampler']['max_steps']}. Raise or remove it."
+        steps = record["sampler"]["max_steps"]
+        return f"The run stopped at `sampler.max_steps`, {steps}. Raise or remove it."
     if record["limit"] is None:
         return "Raise `sampler.ess`, which carries this run further."
     if record["sampler"]["method"] != "auto":

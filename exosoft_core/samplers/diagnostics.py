@@ -4,8 +4,10 @@ The effective sample size is that of Vehtari et al. (2021), as in ArviZ, which g
 """
 
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
 from exosoft_core.model.angles import unwrap
@@ -84,7 +86,7 @@ def examine(draws: Array) -> tuple[float, bool]:
     """The lesser of the bulk and tail effective sample sizes, and whether the replicas disagree."""
     if draws.shape[1] < 4:
         return 0.0, False
-    scores = np.empty(draws.shape, np.float32)
+    scores: NDArray[Any] = np.empty(draws.shape, np.float32)  # half the memory, twice the speed
     scores.ravel()[np.argsort(draws, axis=None)] = _normal_scores(draws.size)
     tails = [(scores < np.float32(ndtri(level))).astype(np.float32) for level in TAILS]
     return min(map(_effective_size, (scores, *tails))), _disagree(scores)

@@ -14,7 +14,7 @@ from exosoft_core.samplers.replicas import Replicas
 from exosoft_core.samplers.tuning import Tuned
 
 MARGIN = 1.03
-"""On the effective sample size, for the small differences between our estimate and the verdict's."""
+"""On the effective sample size, for small differences between our estimate and the verdict's."""
 
 
 class Health(NamedTuple):

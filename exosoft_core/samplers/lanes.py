@@ -59,7 +59,7 @@ def walk_with_steps(
     """
     axes, widths = np.tile(steps, (LANES, 1, 1)), np.ones((LANES, len(steps)))
     return posterior.kernel.walk(
-        chart and chart.kernel,
+        None if chart is None else chart.kernel,
         position,
         lanes,
         n_kept,

@@ -40,7 +40,7 @@ class Mixture:
 
     @cached_property
     def whiteners(self) -> Array:
-        return np.linalg.inv(self.factors)
+        return np.asarray(np.linalg.inv(self.factors), float)
 
     @cached_property
     def kernel(self) -> compiled.Mixture:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.kernel import compiled
@@ -72,7 +73,9 @@ def _score(channels: Sequence[Channel], trials: Array) -> Array:
     return gain + 2 * np.log1p(-trials[:, 1])
 
 
-def _best_of_each_peak(trials: Array, scores: Array, span_days: float, count: int) -> Array:
+def _best_of_each_peak(
+    trials: Array, scores: Array, span_days: float, count: int
+) -> NDArray[np.intp]:
     cycles = trials[:, 0] * span_days
     peak = np.floor(1.5 * cycles + 2 * np.log(cycles))
     order = np.argsort(-scores)[: 64 * count]

@@ -202,7 +202,9 @@ class Seeder:
             solution = channels[body].solve(trials)
             swings[body] = solution.amplitudes[:, 0] @ [1, 1j] * (-1 if body == "primary" else 1)
             self._set_instruments(channels[body], solution.nuisance, solution.chi2, values)
-        omega = np.angle(sum(swings.values()), deg=True) if swings else values[orbit["omega"]]
+        omega = values[orbit["omega"]]
+        if swings:
+            omega = np.degrees(np.angle(np.sum(list(swings.values()), axis=0)))
         if "" in channels:
             axis_mas, inclination, node, on_sky = _from_thiele_innes(
                 channels[""].solve(trials).amplitudes

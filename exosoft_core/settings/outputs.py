@@ -28,7 +28,7 @@ class Plots(Section):
     ] = ("png", "pdf")
     """The file formats of every figure."""
     parameters: Annotated[tuple[Name, ...], written_as(str | list[str], as_list)] = ()
-    """Full names, such as b.mass, for the marginal, corner and trace plots. By default the main ones."""
+    """Full names, such as b.mass, for the marginals, corner and traces. The main if left out."""
     rv_span: Span | None = None
     """The first and last time of the RV curve. By default those of the data."""
     astrometry_span: Span | None = None

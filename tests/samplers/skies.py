@@ -33,7 +33,7 @@ def orbit(mass, period, eccentricity, omega=40, time=57500, inclination=90, node
 
 
 def star(data, truth, **settings):
-    """Whatever `settings` leave out, but for the star's mass and parallax, has its default prior."""
+    """What `settings` leave out, but for the star's mass and parallax, has its default prior."""
     entries = {f"data{index}": entry for index, entry in enumerate(data)}
     companions = {name.partition(".")[0]: {} for name in truth}
     written = STAR | {"companions": companions, "simulation": {"data": entries}} | settings

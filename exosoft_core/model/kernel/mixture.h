@@ -47,7 +47,8 @@ static void weigh_block(const Mixture *mixture, const Row *points, Row *offsets,
         }
         /* Beyond `far` the density would turn subnormal, which is slow; NaN counts as far too. */
         const int power = (mixture->freedom + size) / 2;
-        const double far = exponential(power > 8 ? 600.0 / power : 75), height = mixture->heights[k];
+        const double height = mixture->heights[k], room = fmax(600 + logarithm(height), 100) / power;
+        const double far = exponential(fmin(room, 75));
         Row square;
         EACH_LANE {
             double spread = 1 + distance[l] * per_freedom;

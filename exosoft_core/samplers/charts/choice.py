@@ -17,7 +17,7 @@ from exosoft_core.samplers.charts.combinations import SHAPE, Elements, Style, of
 
 
 def _pivot_yr(orbit: Orbit, values: dict[str, Array], span_yr: float) -> float:
-    """When the phase is best known, as at an observed periastron. There the ridge is straightest."""
+    """When the phase is best known, as at an observed periastron: the ridge is straightest."""
     period, phase, omega = (values[orbit[key]][:256] for key in ("period", "phase", "omega"))
     pivot = 0.0
     for reach in span_yr * np.array([0.5, 0.03, 0.002]):
