@@ -12,8 +12,8 @@ from exosoft_core.model.angles import unwrap
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.assembly import build_problem
 from exosoft_core.model.posterior import Posterior
-from exosoft_core.samplers.annealing import Annealed, anneal
-from exosoft_core.samplers.tuning import tune, tune_widths
+from exosoft_core.samplers.search.annealing import Annealed, anneal
+from exosoft_core.samplers.tuning.tuned import tune, tune_widths
 from exosoft_core.settings.loading import read_target
 
 

@@ -44,6 +44,7 @@ def build_problem(target: Target, folder: Path, target_file: Path | None = None)
     warnings = observations.warnings
     truth: dict[str, float] = {}
     files = sorted({entry.file for entry in target.data.values() if entry.file})
+    entries = target.model_dump(mode="json", exclude_defaults=True).get("data", {})
     hashes = {name: hashlib.sha256((folder / name).read_bytes()).hexdigest() for name in files}
     with blaming(target_file):
         if target.simulation is not None:
@@ -56,7 +57,7 @@ def build_problem(target: Target, folder: Path, target_file: Path | None = None)
         system = System(target.system, observations)
         warnings += tuple(check_system(system))
         tables = _user_tables(system, folder)
-        problem = Problem(target.system, observations, tables, truth, warnings, hashes)
+        problem = Problem(target.system, observations, tables, truth, warnings, hashes, entries)
         if not (problem.posterior.names or problem.posterior.linear_names):
             raise InputError("every parameter is fixed, so there is nothing to fit. Free one.")
     return problem

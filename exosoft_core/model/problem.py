@@ -38,6 +38,8 @@ class Problem:
     warnings: tuple[str, ...] = ()
     data_hashes: dict[str, str] = field(default_factory=dict)
     """The SHA-256 of each data file."""
+    data_entries: dict[str, Any] = field(default_factory=dict)
+    """The target's `data` section, which says how those files were read."""
 
     @cached_property
     def system(self) -> System:
@@ -73,6 +75,7 @@ class Problem:
                 "truth": self.truth,
                 "warnings": self.warnings,
                 "data_hashes": self.data_hashes,
+                "data_entries": self.data_entries,
             }
         )
 
@@ -94,6 +97,7 @@ class Problem:
             stored["truth"],
             tuple(stored["warnings"]),
             stored["data_hashes"],
+            stored["data_entries"],
         )
 
     @classmethod

@@ -136,5 +136,6 @@ def _as_written(settings: Any) -> Any:
 def settings_text(stored: Stored, outputs: Json) -> str:
     """The settings of the fit and `outputs`, as they would be written in a target."""
     system = stored.problem.settings.model_dump(mode="json", exclude_defaults=True)
-    settings = _as_written(system) | {"sampler": stored.record["sampler"]} | outputs
+    data = {"data": stored.problem.data_entries} if stored.problem.data_entries else {}
+    settings = data | _as_written(system) | {"sampler": stored.record["sampler"]} | outputs
     return yaml.safe_dump(settings, sort_keys=False, allow_unicode=True, default_flow_style=None)

@@ -11,7 +11,7 @@ from exosoft_core.model.quantities import Quantities
 from exosoft_core.samplers.diagnostics import examine, is_constant, on_a_line
 from exosoft_core.samplers.evidence import Evidence, bridge
 from exosoft_core.samplers.replicas import Replicas
-from exosoft_core.samplers.tuning import Tuned
+from exosoft_core.samplers.tuning.tuned import Tuned
 
 MARGIN = 1.03
 """On the effective sample size, for small differences between our estimate and the verdict's."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exosoft_core.model.arrays import Array
-from exosoft_core.samplers.proposal import Proposal
+from exosoft_core.samplers.tuning.proposal import Proposal
 
 _PROPOSALS = 4096
 _BATCHES = 32

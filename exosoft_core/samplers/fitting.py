@@ -8,7 +8,6 @@ import numpy as np
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.kernel import compiled
 from exosoft_core.model.posterior import Posterior
-from exosoft_core.samplers.annealing import Annealed
 from exosoft_core.samplers.best_fit import best_fit
 from exosoft_core.samplers.checkpoint import Checkpoint
 from exosoft_core.samplers.draws import Draws
@@ -18,8 +17,9 @@ from exosoft_core.samplers.methods.leaping import Leaping
 from exosoft_core.samplers.methods.method import Method
 from exosoft_core.samplers.methods.metropolis import Metropolis
 from exosoft_core.samplers.replicas import Replicas
+from exosoft_core.samplers.search.annealing import Annealed
 from exosoft_core.samplers.shotgun import run_shotgun
-from exosoft_core.samplers.tuning import Tuned
+from exosoft_core.samplers.tuning.tuned import Tuned
 from exosoft_core.settings.schema import Sampler
 
 METHODS: dict[str, type[Method]] = {"auto": Leaping, "metropolis": Metropolis, "emcee": Ensemble}

@@ -14,8 +14,6 @@ from math import ceil
 import numpy as np
 from tqdm import tqdm
 
-from exosoft_core.samplers.adaptation import Earlier
-from exosoft_core.samplers.annealing import Annealed
 from exosoft_core.samplers.checkpoint import Checkpoint
 from exosoft_core.samplers.diagnostics import SHORTEST_CHAIN, median_likelihood_burn_in
 from exosoft_core.samplers.draws import Draws, Outcome
@@ -23,7 +21,9 @@ from exosoft_core.samplers.evidence import evidences_disagree
 from exosoft_core.samplers.methods.method import Method
 from exosoft_core.samplers.packing import Tree, listed, numbered
 from exosoft_core.samplers.replicas import Replicas
-from exosoft_core.samplers.tuning import Tuned
+from exosoft_core.samplers.search.annealing import Annealed
+from exosoft_core.samplers.tuning.adaptation import Earlier
+from exosoft_core.samplers.tuning.tuned import Tuned
 from exosoft_core.settings.schema import Sampler
 
 log = logging.getLogger(__name__)

@@ -11,11 +11,11 @@ from exosoft_core.errors import InputError
 from exosoft_core.files import atomic_path
 from exosoft_core.model.posterior import Posterior
 from exosoft_core.model.problem import check_version
-from exosoft_core.samplers.annealing import Annealed
 from exosoft_core.samplers.charts.chart import Chart
-from exosoft_core.samplers.mixture import Mixture
-from exosoft_core.samplers.proposal import Proposal
-from exosoft_core.samplers.tuning import Tuned, Widths
+from exosoft_core.samplers.search.annealing import Annealed
+from exosoft_core.samplers.tuning.mixture import Mixture
+from exosoft_core.samplers.tuning.proposal import Proposal
+from exosoft_core.samplers.tuning.tuned import Tuned, Widths
 
 FORMAT_VERSION = 1
 Tree = dict[str, Any]

@@ -8,11 +8,11 @@ from typing import TypeVar
 import numpy as np
 
 from exosoft_core.model.posterior import Posterior
-from exosoft_core.samplers.adaptation import Earlier
-from exosoft_core.samplers.annealing import Annealed, anneal
 from exosoft_core.samplers.checkpoint import Checkpoint
 from exosoft_core.samplers.packing import pack_annealed, pack_tuned, unpack_annealed, unpack_tuned
-from exosoft_core.samplers.tuning import Tuned, tune
+from exosoft_core.samplers.search.annealing import Annealed, anneal
+from exosoft_core.samplers.tuning.adaptation import Earlier
+from exosoft_core.samplers.tuning.tuned import Tuned, tune
 
 T = TypeVar("T")
 U = TypeVar("U")

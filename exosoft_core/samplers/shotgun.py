@@ -17,7 +17,7 @@ from exosoft_core.samplers.checkpoint import Checkpoint
 from exosoft_core.samplers.draws import Draws, Outcome
 from exosoft_core.samplers.packing import Tree, listed, numbered
 from exosoft_core.samplers.replicas import Replicas
-from exosoft_core.samplers.tuning import Tuned
+from exosoft_core.samplers.tuning.tuned import Tuned
 from exosoft_core.settings.schema import Sampler
 
 log = logging.getLogger(__name__)

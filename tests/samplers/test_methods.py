@@ -13,11 +13,11 @@ from exosoft_core.model.priors.tabulation import tabulate
 from exosoft_core.model.problem import Problem
 from exosoft_core.results.convergence import assess
 from exosoft_core.results.store import Stored
-from exosoft_core.samplers.annealing import anneal
 from exosoft_core.samplers.evidence import Evidence, combine
 from exosoft_core.samplers.fitting import fit
 from exosoft_core.samplers.methods.metropolis import Metropolis
-from exosoft_core.samplers.tuning import ACCEPTANCE_BAND, tune
+from exosoft_core.samplers.search.annealing import anneal
+from exosoft_core.samplers.tuning.tuned import ACCEPTANCE_BAND, tune
 from exosoft_core.settings.schema import Sampler
 
 METHODS = ["auto", "metropolis", "emcee", "monte_carlo"]

@@ -8,8 +8,8 @@ from scipy import stats
 from exosoft_core.model.kernel.compiled import LANES
 from exosoft_core.samplers.charts.chart import Chart, Choice
 from exosoft_core.samplers.lanes import lane_generators
-from exosoft_core.samplers.mixture import Mixture
-from exosoft_core.samplers.proposal import Proposal
+from exosoft_core.samplers.tuning.mixture import Mixture
+from exosoft_core.samplers.tuning.proposal import Proposal
 
 
 def random_mixture(size, generator, count=3):

@@ -1,4 +1,4 @@
-/* The joint prior. Shapes other than power laws arrive as tables; see model/tabulation.py. */
+/* The joint prior. Shapes other than power laws arrive as tables; see model/priors/tabulation.py. */
 #pragma once
 #include "arithmetic.h"
 

@@ -1,4 +1,4 @@
-/* The sums behind a Keplerian periodogram; see samplers/periodogram.py. */
+/* The sums behind a Keplerian periodogram; see samplers/search/periodogram.py. */
 #pragma once
 #include "kepler.h"
 

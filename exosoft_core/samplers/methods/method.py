@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.kernel.compiled import LANES
 from exosoft_core.samplers.lanes import lane_generators
-from exosoft_core.samplers.tuning import Tuned
+from exosoft_core.samplers.tuning.tuned import Tuned
 
 State = dict[str, NDArray[Any]]
 """All that is needed to carry on, the random generator included."""

@@ -11,8 +11,8 @@ from exosoft_core.model.posterior import Posterior
 from exosoft_core.samplers.charts.chart import Chart
 from exosoft_core.samplers.charts.choice import suitable_charts
 from exosoft_core.samplers.lanes import lane_generators, probe_widths
-from exosoft_core.samplers.mirrors import mirror_images
-from exosoft_core.samplers.seeds import Seeder
+from exosoft_core.samplers.search.mirrors import mirror_images
+from exosoft_core.samplers.search.seeds import Seeder
 
 WIDTH_IN_SIGMAS = 3.9
 """The step at which 30 % of proposals are accepted along one axis of a Gaussian."""

@@ -12,9 +12,9 @@ from exosoft_core.model.arrays import Array
 from exosoft_core.model.kernel.compiled import LANES
 from exosoft_core.samplers.charts.chart import Chart
 from exosoft_core.samplers.lanes import probe_widths
-from exosoft_core.samplers.mixture import Mixture
-from exosoft_core.samplers.population import Population, move
-from exosoft_core.samplers.proposal import Proposal
+from exosoft_core.samplers.tuning.mixture import Mixture
+from exosoft_core.samplers.tuning.population import Population, move
+from exosoft_core.samplers.tuning.proposal import Proposal
 
 _BLOCKS = 2
 _GREED = 1.0

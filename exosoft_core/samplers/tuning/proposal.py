@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from exosoft_core.model.arrays import Array
 from exosoft_core.samplers.charts.chart import Chart
-from exosoft_core.samplers.mixture import Mixture
+from exosoft_core.samplers.tuning.mixture import Mixture
 
 _JOINT_MOVES = 5
 

@@ -7,7 +7,7 @@ import numpy as np
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.kernel.compiled import LANES
 from exosoft_core.samplers.lanes import lane_generators
-from exosoft_core.samplers.proposal import Proposal
+from exosoft_core.samplers.tuning.proposal import Proposal
 
 SNAPSHOTS = 8
 

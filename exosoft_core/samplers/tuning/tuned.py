@@ -7,11 +7,11 @@ import numpy as np
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.kernel.compiled import LANES
 from exosoft_core.model.posterior import Posterior
-from exosoft_core.samplers.adaptation import Earlier, fit_proposal
-from exosoft_core.samplers.annealing import WIDTH_IN_SIGMAS, Annealed
 from exosoft_core.samplers.charts.chart import Chart
 from exosoft_core.samplers.lanes import lane_generators, walk_with_steps
-from exosoft_core.samplers.proposal import Proposal
+from exosoft_core.samplers.search.annealing import WIDTH_IN_SIGMAS, Annealed
+from exosoft_core.samplers.tuning.adaptation import Earlier, fit_proposal
+from exosoft_core.samplers.tuning.proposal import Proposal
 
 ACCEPTANCE_BAND = (0.25, 0.35)
 _SWEEPS = 10

@@ -12,13 +12,13 @@ import numpy as np
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.kernel.compiled import LANES
 from exosoft_core.model.posterior import Posterior
-from exosoft_core.samplers.annealing import Annealed
 from exosoft_core.samplers.charts.chart import Chart
 from exosoft_core.samplers.charts.choice import suitable_charts
-from exosoft_core.samplers.mixture import Mixture, around_clouds
-from exosoft_core.samplers.population import SNAPSHOTS, Population, move
-from exosoft_core.samplers.proposal import Proposal
-from exosoft_core.samplers.scouts import Scouts
+from exosoft_core.samplers.search.annealing import Annealed
+from exosoft_core.samplers.tuning.mixture import Mixture, around_clouds
+from exosoft_core.samplers.tuning.population import SNAPSHOTS, Population, move
+from exosoft_core.samplers.tuning.proposal import Proposal
+from exosoft_core.samplers.tuning.scouts import Scouts
 
 _BLOCKS = 12
 _COMPONENTS = 20

@@ -1,0 +1,1 @@
+"""The anneal stage: finds where the posterior lies, with no starting guess."""

@@ -1,0 +1,110 @@
+"""From a periodogram's least-squares solutions to the parameters of a seed."""
+
+import numpy as np
+
+from exosoft_core.model import elements
+from exosoft_core.model.arrays import Array
+from exosoft_core.model.constants import DAYS_PER_YEAR
+from exosoft_core.model.posterior import Posterior
+from exosoft_core.model.quantities import phase_at_reference
+from exosoft_core.model.system import Orbit
+from exosoft_core.model.terms.rv import RadialVelocities
+from exosoft_core.samplers.search.channels import POSITIONS
+from exosoft_core.samplers.search.periodogram import Channel
+
+Values = dict[str, Array]
+
+
+def _from_thiele_innes(amplitudes: Array) -> tuple[Array, Array, Array, Array]:
+    """The axis in mas, and the inclination, node and omega in degrees."""
+    (b, g), (a, f) = np.moveaxis(amplitudes, 0, -1)
+    direct, retrograde = a + g + 1j * (b - f), a - g + 1j * (b + f)
+    inclination = 2 * np.arctan2(np.sqrt(np.abs(retrograde)), np.sqrt(np.abs(direct)))
+    total, difference = np.angle(direct, deg=True), np.angle(retrograde, deg=True)
+    axis = (np.abs(direct) + np.abs(retrograde)) / 2
+    return axis, np.degrees(inclination), (total + difference) / 2, (total - difference) / 2
+
+
+def set_orbit(
+    posterior: Posterior, orbit: Orbit, trials: Array, channels: dict[str, Channel], values: Values
+) -> None:
+    """Overwrites what is free in `values` with each trial's elements, and what they imply."""
+    system = posterior.system
+
+    def put(name: str, value: Array) -> None:
+        if name in system.layout.free:
+            values[name] = value
+
+    def unknown(name: str) -> bool:
+        return name in system.layout.free and system.layout.free[name].measured is None
+
+    period, e, phase = 1 / (trials[:, 0] * DAYS_PER_YEAR), trials[:, 1], trials[:, 2]
+    swings = {}
+    for body in [body for body in (orbit.name, "primary") if body in channels]:
+        solution = channels[body].solve(trials)
+        swings[body] = solution.amplitudes[:, 0] @ [1, 1j] * (-1 if body == "primary" else 1)
+        _set_instruments(posterior, channels[body], solution.nuisance, solution.chi2, values)
+    omega = values[orbit["omega"]]
+    if swings:
+        omega = np.degrees(np.angle(np.sum(list(swings.values()), axis=0)))
+    if POSITIONS in channels:
+        axis_mas, inclination, node, on_sky = _from_thiele_innes(
+            channels[POSITIONS].solve(trials).amplitudes
+        )
+        turned = (
+            180.0 * (np.cos(np.radians(on_sky - omega)) < 0)
+            if swings
+            else 180.0 * (np.arange(len(e)) % 2)
+        )
+        trust_velocities = bool(swings) & (np.arange(len(e)) % 2 == 0)
+        omega = np.where(trust_velocities, omega, on_sky + turned)
+        put(orbit["inclination"], inclination)
+        put(orbit["ascending_node"], node + turned)
+    sine = np.sin(np.radians(values[orbit["inclination"]]))
+    if len(swings) == 2 and unknown(system.primary_mass):
+        both = np.abs(swings["primary"]) + np.abs(swings[orbit.name])
+        total = (both / sine / elements.relative_amplitude(np.ones(1), period, e)) ** 3
+        put(system.primary_mass, total * np.abs(swings[orbit.name]) / both)
+    elif POSITIONS in channels and unknown(system.primary_mass) and not unknown("parallax"):
+        for_sun = elements.semi_major_axis_au(np.ones(1), period) * values["parallax"]
+        put(system.primary_mass, (axis_mas / for_sun) ** 3)
+    primary = values[system.primary_mass]
+    if "primary" in swings:
+        put(
+            orbit.mass,
+            elements.mass_from_amplitude(np.abs(swings["primary"]) / sine, primary, period, e),
+        )
+    if POSITIONS in channels and unknown("parallax"):
+        put(
+            "parallax",
+            axis_mas / elements.semi_major_axis_au(primary + values[orbit.mass], period),
+        )
+    put(orbit["period"], period)
+    put(orbit["eccentricity"], e)
+    put(orbit["omega"], omega)
+    # What the data fix is the mean longitude, so whichever of its parts is free makes it up.
+    longitude = phase + omega / 360
+    behind = longitude - values[orbit["omega"]] / 360 - phase_at_reference(system, orbit, values)
+    if orbit["timing"] not in system.layout.free:
+        put(orbit["omega"], omega + 360 * behind)
+    elif orbit.timing == "phase":
+        put(orbit["phase"], values[orbit["phase"]] + behind)
+    else:
+        put(orbit["timing"], values[orbit["timing"]] - (behind - np.rint(behind)) / trials[:, 0])
+
+
+def _set_instruments(
+    posterior: Posterior, channel: Channel, nuisance: Array, chi2: Array, values: Values
+) -> None:
+    layout, term = posterior.system.layout, posterior.system.terms["rv"]
+    assert isinstance(term, RadialVelocities)
+    fitted = [name for name in term.design if name not in layout.fixed]
+    values |= {
+        name: x
+        for name, x in zip(fitted, nuisance.T, strict=True)
+        if name in layout.free and x.any()
+    }
+    scatter = np.sqrt(chi2 / channel.weights.sum())
+    for name in (f"{instrument}.jitter" for instrument in term.instruments):
+        if name in layout.free:
+            values[name] = scatter

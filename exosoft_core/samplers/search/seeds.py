@@ -1,0 +1,129 @@
+"""Starting points for annealing, from periodograms of what the other companions leave."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+
+from exosoft_core.model.arrays import Array
+from exosoft_core.model.constants import DAYS_PER_YEAR
+from exosoft_core.model.posterior import Posterior
+from exosoft_core.model.system import Orbit
+from exosoft_core.samplers.search.channels import channels_of
+from exosoft_core.samplers.search.guesses import Values, set_orbit
+from exosoft_core.samplers.search.periodogram import find_peaks
+
+_VARIANTS = 8
+_BLIND_TRIALS = 12_000
+
+
+@dataclass
+class Seeder:
+    posterior: Posterior
+    generator: np.random.Generator
+    effort: int
+
+    def seeds(self, count: int, base: Array | None = None) -> Array:
+        """Points in which one companion at a time is tried elsewhere than in `base`.
+
+        Without a base, the companions are first placed one by one, the strongest signal first.
+        """
+        orbits = self.posterior.system.orbits
+        point = self._place() if base is None else base
+        found = []
+        for orbit in orbits:
+            points, _ = self._candidates(orbit, point, orbits, -(-count // len(orbits)))
+            found.append(points)
+            if len(points) and base is None:
+                point = points[0]
+        points = self._in_order(np.concatenate([np.empty((0, len(point))), *found]))
+        return points[np.isfinite(self.posterior.log_prob(points))][:count]
+
+    def _place(self) -> Array:
+        posterior = self.posterior
+        point = posterior.prior_transform(self.generator.uniform(0.3, 0.7, len(posterior.names)))
+        waiting, placed = list(posterior.system.orbits), list[Orbit]()
+        while len(waiting) > (0 if placed else 1):
+            # Companions with like priors and no data of their own would all find the same peak.
+            distinct = {self._likeness(orbit): orbit for orbit in reversed(waiting)}.values()
+            found = [(*self._candidates(orbit, point, placed, 16), orbit) for orbit in distinct]
+            points, _, orbit = max(found, key=lambda one: one[1])
+            point = points[0] if len(points) else point
+            waiting.remove(orbit)
+            placed.append(orbit)
+        return point
+
+    def _has_own_data(self, orbit: Orbit) -> bool:
+        return orbit.name in self.posterior.system.observations["body"]
+
+    def _likeness(self, orbit: Orbit) -> object:
+        period = self.posterior.system.layout.free.get(orbit["period"])
+        return orbit.name if period is None or self._has_own_data(orbit) else period.plausible_range
+
+    def _in_order(self, points: Array) -> Array:
+        """Relabels the companions that only the primary's RVs show, so that periods ascend."""
+        names, keys = self.posterior.names, ("period", "mass", "eccentricity", "omega", "phase")
+        orbits = [one for one in self.posterior.system.orbits if not self._has_own_data(one)]
+        orbits = [one for one in orbits if one["period"] in names]
+        keys_in_common = [key for key in keys if all(one[key] in names for one in orbits)]
+        if len(orbits) > 1:
+            columns = np.array(
+                [[names.index(one[key]) for key in keys_in_common] for one in orbits]
+            )
+            order = np.argsort(points[:, columns[:, 0]], axis=1)
+            points[:, columns] = np.take_along_axis(points[:, columns], order[..., None], axis=1)
+        return self._points(self.posterior.values(points))
+
+    def _points(self, values: Values) -> Array:
+        """A seed is only a guess, so one that falls outside the prior is brought just inside."""
+        columns = []
+        for prior in self.posterior.prior.priors:
+            x, turn = np.nan_to_num(values[prior.name], nan=prior.low), prior.declaration.turn
+            if turn:
+                first = (prior.low + prior.high - turn) / 2
+                x = first + (x - first) % turn
+            low, high = prior.declaration.plausible_range
+            columns.append(
+                np.clip(x, *np.clip(prior.quantile(np.array([1e-9, 1 - 1e-9])), low, high))
+            )
+        return np.column_stack(columns)
+
+    def _blind_trials(self, orbit: Orbit) -> Array:
+        """From each parameter's own prior, whatever the order of the periods."""
+        posterior, count = self.posterior, _BLIND_TRIALS * self.effort
+        unit = self.generator.random((len(posterior.names), count))
+        values = posterior.values(unit.T.copy())
+        for key in ("period", "eccentricity"):
+            if orbit[key] in posterior.names:
+                values[orbit[key]] = posterior.prior[orbit[key]].quantile(values[orbit[key]])
+        frequency = 1 / (values[orbit["period"]] * DAYS_PER_YEAR)
+        return np.column_stack(
+            [frequency, values[orbit["eccentricity"]], self.generator.random(count)]
+        )
+
+    def _candidates(
+        self, orbit: Orbit, base: Array, placed: Collection[Orbit], count: int
+    ) -> tuple[Array, float]:
+        """Copies of `base` with this orbit at its best peaks, and the best peak's score."""
+        posterior = self.posterior
+        channels = channels_of(posterior, orbit, base, placed)
+        if not channels or posterior.prior_only:
+            return np.empty((0, len(base))), -np.inf
+        n_peaks = max(32 * self.effort, count)
+        peaks, scores = find_peaks(
+            list(channels.values()), self._blind_trials(orbit), n_peaks, self.generator
+        )
+        peaks = peaks[: -(-2 * count // 3)]
+        trials = np.repeat(peaks, _VARIANTS, axis=0)
+        values = posterior.values(np.tile(base, (len(trials), 1)))
+        drawn = posterior.values(posterior.draw_prior(len(trials), self.generator))
+        values |= {orbit[key]: drawn[orbit[key]] for key in ("inclination", "ascending_node")}
+        with np.errstate(all="ignore"):
+            set_orbit(posterior, orbit, trials, channels, values)
+        points = self._points(values)
+        log_prior, fit = posterior.evaluate(points)
+        if len(posterior.system.orbits) == 1:  # otherwise the labels may not be in order yet
+            fit += log_prior
+        champions = fit.reshape(-1, _VARIANTS).argmax(axis=1) + _VARIANTS * np.arange(len(peaks))
+        runners_up = np.argsort(-fit)[~np.isin(np.argsort(-fit), champions)]
+        return points[np.concatenate([champions, runners_up])[:count]], float(scores[0])
