@@ -21,6 +21,23 @@ settings.register_profile(
 settings.load_profile("repeatable")
 
 
+def pytest_generate_tests(metafunc):
+    if "every_instruction_set" in metafunc.fixturenames:
+        from exosoft_core.model.kernel import compiled  # only now, with the threads set
+
+        metafunc.parametrize("every_instruction_set", compiled.INSTRUCTION_SETS, indirect=True)
+
+
+@pytest.fixture
+def every_instruction_set(request):
+    from exosoft_core.model.kernel import compiled
+
+    usual = compiled.instruction_set()
+    compiled.use_instruction_set(request.param)
+    yield
+    compiled.use_instruction_set(usual)
+
+
 def pytest_addoption(parser):
     parser.addoption("--forbid-skips", action="store_true", help="fail if any test is skipped")
 

@@ -12,7 +12,6 @@ from exosoft_core.results.information import expected_bits, information_gains
 from exosoft_core.results.predictions import predict, predicted_intervals
 from exosoft_core.settings.loading import read_target
 from exosoft_core.settings.outputs import Predict
-from exosoft_core.settings.schema import SystemSettings
 from exosoft_core.stages.shipped import PACKAGE
 
 
@@ -72,18 +71,17 @@ def test_the_last_image_of_hd_4747_is_predicted_from_the_rest():
     rows = whole.observations
     last = rows["time"] == rows.of_kind("astrometry")["time"].max()
     assert last.sum() == 1
-    # Two images leave the sense of motion open. Taking one narrows the interval that must cover.
-    settings = whole.settings.model_dump()
-    settings["companions"]["B"]["inclination"] = {"range": (0, 90)}
-    problem = Problem(SystemSettings.model_validate(settings), rows.select(~last))
-    stored = fitted(problem, max_attempts=1)
+    stored = fitted(Problem(whole.settings, rows.select(~last)))
     assert assess(stored)["converged"]
     size = stored.log_likelihood.size
     predicted = predict(stored, rows["time"][last], np.arange(size))
     for key in ("sep", "pa"):
         noise = np.random.default_rng(1).normal(0, rows[f"{key}_err"][last], size)
-        low, high = np.quantile(predicted[f"B.{key}"][:, 0] + noise, [0.025, 0.975])
-        assert low < rows[key][last][0] < high
+        observed = predicted[f"B.{key}"][:, 0] + noise
+        # Two images leave the sense of motion open. The true one alone must cover too, and tightly.
+        for draws in (observed, observed[stored.draws["B.inclination"].ravel() < 90]):
+            low, high = np.quantile(draws, [0.025, 0.975])
+            assert low < rows[key][last][0] < high
         assert high - low < 10 * rows[f"{key}_err"][last][0]
 
 

@@ -5,7 +5,6 @@ import pytest
 from model.systems import hgca, image, problem_of, rv
 
 from exosoft_core.model.angles import wrap
-from exosoft_core.model.kernel import compiled
 from exosoft_core.samplers.charts.chart import Chart, Choice
 from exosoft_core.samplers.charts.choice import for_short_arc
 from exosoft_core.samplers.charts.combinations import Style
@@ -44,15 +43,7 @@ def chart_of(case, choice):
     return Chart(posterior, [next(one for one in own if one.style == choice) for own in options])
 
 
-@pytest.fixture(params=compiled.INSTRUCTION_SETS)
-def instruction_set(request):
-    usual = compiled.instruction_set()
-    compiled.use_instruction_set(request.param)
-    yield
-    compiled.use_instruction_set(usual)
-
-
-@pytest.mark.usefixtures("instruction_set")
+@pytest.mark.usefixtures("every_instruction_set")
 @pytest.mark.parametrize(
     ("case", "choice"), [(case, one) for case in CASES for one in CASES[case][2]]
 )
