@@ -2,7 +2,7 @@
 
     python benchmarks/kernel.py
 
-Needs the extra `benchmarks`. Each time is the best of several, on one core.
+Needs exoplanet-core and orbitize from PyPI. Each time is the best of several, on one core.
 """
 
 import timeit

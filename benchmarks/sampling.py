@@ -2,7 +2,7 @@
 
     python benchmarks/sampling.py [--peer-seconds 60]
 
-Needs the extra `benchmarks`. orvara is included if it can be imported. Every sample size is
+Needs orbitize and radvel from PyPI. orvara is included if it can be imported. Every sample size is
 ArviZ's: the least of the bulk and tail sizes of any parameter.
 
 Our rate is measured through the workflow on one core, up to posterior.nc, as what `ess: 200000`
