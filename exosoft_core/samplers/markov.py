@@ -30,6 +30,7 @@ log = logging.getLogger(__name__)
 
 ROUND = 32
 MOST_DRAWS_PER_EFFECTIVE = 10
+_INDEPENDENT_ENOUGH = 0.45
 _STEPS_BETWEEN_CHECKPOINTS = 2000
 
 
@@ -154,41 +155,45 @@ class _Attempt:
         )
         return None if count is None else int(steps[count - 1])
 
-    def run(self, most_thinning: int, last: bool) -> str | None:
-        """None if the fit has converged, or else the limit that ended this attempt."""
+    def _warm_up(self) -> None:
+        """The first round is always burn-in, unless `max_steps` leaves no room for a second."""
         if "burnt" not in self.state and self._length + self._affordable() >= 2 * ROUND:
             while self._length < ROUND:
                 self._advance(ROUND - self._length)
             self._discard(1)
-        wanted, length = max(self.settings.ess, SHORTEST_CHAIN * self.n_chains), ROUND
+
+    def _thin(self, most_thinning: int) -> None:
+        """Starts another round, with two to four times the steps between its draws."""
+        thinning, count = self.state["thinning"], self.draws.log_likelihood.size
+        growth = min(max(0.7 * count / max(self.draws.health.ess, 1), 2), 4)
+        affordable = thinning * (self._affordable() // ROUND)
+        self._discard(min(int(growth * thinning), most_thinning, affordable))
+
+    def run(self, most_thinning: int, last: bool) -> str | None:
+        """None if the fit has converged, or else the limit that ended this attempt."""
+        self._warm_up()
+        least = SHORTEST_CHAIN * self.n_chains
+        wanted, length = max(self.settings.ess, least), ROUND
         while self._reach(length):
             ess, _, disputed = self.draws.health
-            count, thinning = length * self.n_chains, self.state["thinning"]
-            mixed = self.burn_in_steps is not None and ess >= SHORTEST_CHAIN * self.n_chains
-            if evidences_disagree(self.draws.evidences) or (mixed and disputed):
-                if not last or mixed:
-                    return "disagreement"
-            elif mixed and ess >= wanted:
+            count, thinnest = length * self.n_chains, self.state["thinning"] >= most_thinning
+            mixed = self.burn_in_steps is not None and ess >= least
+            disagree = evidences_disagree(self.draws.evidences) or (mixed and disputed)
+            if disagree and (mixed or not last):  # the last attempt still makes what draws it can
+                return "disagreement"
+            if mixed and ess >= wanted:
                 return None
-            if length > ROUND or (mixed and (ess >= 0.45 * count or thinning >= most_thinning)):
+            if length > ROUND or (mixed and (ess >= _INDEPENDENT_ENOUGH * count or thinnest)):
                 if count > MOST_DRAWS_PER_EFFECTIVE * max(wanted, 4096):
                     return "mixing"
-                length = ceil(
-                    length * min(max(1.12 * wanted / ess, 1.15), 3 if length > ROUND else np.inf)
-                )
-            elif thinning >= most_thinning:
+                growth = max(1.12 * wanted / ess, 1.15)
+                length = ceil(length * (growth if length == ROUND else min(growth, 3)))
+            elif thinnest:
                 return "mixing"
             elif self._affordable() < 2 * ROUND:
-                length += self._affordable() + 1
+                length += self._affordable() + 1  # uses up the steps that are left
             else:
-                growth = min(max(0.7 * count / max(ess, 1), 2), 4)
-                self._discard(
-                    min(
-                        int(growth * thinning),
-                        most_thinning,
-                        thinning * (self._affordable() // ROUND),
-                    )
-                )
+                self._thin(most_thinning)
         return "max_steps"
 
     def record(self) -> Tree:
