@@ -1,6 +1,7 @@
 """A small seeded calibration, which must pass, and must fail once a Jacobian is dropped."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -63,7 +64,7 @@ def test_the_ranks_are_uniform_unless_a_jacobian_is_dropped(dropped, monkeypatch
 @pytest.mark.slow
 @pytest.mark.parametrize("key", ["short_arc", "joint"])
 def test_a_part_of_the_full_calibration(key):
-    scenario = read_target(workflow_path().parent / "calibration" / f"{key}.yaml")
+    scenario = read_target(Path(workflow_path()).parent / "calibration" / f"{key}.yaml")
     assert judge([run_trial(scenario, number) for number in range(30)])["passed"]
 
 
