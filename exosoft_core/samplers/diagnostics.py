@@ -35,7 +35,8 @@ def is_constant(draws: Array) -> bool:
 def _autocovariance(centred: Array, n_lags: int) -> Array:
     length = centred.shape[1]
     if n_lags > _DIRECT_LAGS:
-        spectrum = np.abs(np.fft.rfft(centred, 2 * length)) ** 2
+        padded = 1 << (2 * length - 1).bit_length()  # other lengths can be ten times slower
+        spectrum = np.abs(np.fft.rfft(centred, padded)) ** 2
         return np.fft.irfft(spectrum.sum(axis=0))[:n_lags] / centred.size
     sums = [
         np.einsum("ij,ij->", centred[:, lag:], centred[:, : length - lag]) for lag in range(n_lags)

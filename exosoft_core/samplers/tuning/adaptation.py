@@ -135,6 +135,16 @@ class _Adapter:
         return proposal, population
 
 
+def _defended(proposal: Proposal, population: Population) -> Proposal:
+    """With one wide component, so that a chain which strays far down a tail soon comes back."""
+    chart, (joint, *blocks) = proposal.chart, proposal.mixtures
+    whole = around_clouds(
+        chart.unwrapped(population.flat)[None], np.zeros_like(chart.circular), padding=0.0
+    )
+    wide = replace(whole, circular=chart.circular, scatters=2 * whole.scatters)
+    return replace(proposal, mixtures=[joint.joined(wide, 0.03), *blocks])
+
+
 def fit_proposal(
     posterior: Posterior,
     annealed: Annealed,
@@ -149,4 +159,4 @@ def fit_proposal(
         proposal, population = adapter.temper(proposal, population)
     proposal, population = adapter.refine(proposal, population)
     population = move(proposal, population.positions[-1], generator, snapshots=3 * SNAPSHOTS)
-    return adapter.improve(proposal, population), population.positions[-1]
+    return _defended(adapter.improve(proposal, population), population), population.positions[-1]

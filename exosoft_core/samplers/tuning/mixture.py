@@ -166,8 +166,11 @@ class Mixture:
         return mixture
 
 
-def around_clouds(clouds: Array, circular: NDArray[np.bool_]) -> Mixture:
-    """One component for each cloud of positions [cloud, position, coordinate]."""
+def around_clouds(clouds: Array, circular: NDArray[np.bool_], padding: float = 0.01) -> Mixture:
+    """One component for each cloud of positions [cloud, position, coordinate].
+
+    `padding` is the share of each variance that is added to it.
+    """
     offsets = clouds - clouds[:, :1]
     offsets -= circular * np.rint(offsets)
     means = offsets.mean(axis=1)
@@ -175,7 +178,7 @@ def around_clouds(clouds: Array, circular: NDArray[np.bool_]) -> Mixture:
     scatters = offsets.mT @ offsets / clouds.shape[1]
     size = clouds.shape[2]
     # A few states in a row understate the spread, most of all in the thinnest directions.
-    scatters = 1.5 * scatters + (0.01 * np.einsum("kii->ki", scatters) + 1e-20)[:, None] * np.eye(
-        size
-    )
+    scatters = 1.5 * scatters + (padding * np.einsum("kii->ki", scatters) + 1e-20)[
+        :, None
+    ] * np.eye(size)
     return Mixture(np.arange(size), circular, np.ones(len(clouds)), clouds[:, 0] + means, scatters)
