@@ -8,7 +8,7 @@ ArviZ's: the least of the bulk and tail sizes of any parameter.
 Our rate is measured through the workflow on one core, up to posterior.nc, as what `ess: 200000`
 adds to `ess: 4000`. Our time runs from the YAML to summary.json on two cores, with no guess.
 
-A peer's own log posterior is given to emcee's ensemble, which is what each of them runs. Its
+A peer's own log posterior is given to emcee's ensemble, on which each of them is built. Its
 walkers start as draws of our posterior, so it pays for no search and no burn-in, and its time is
 4000 over its rate. "Offset" is how far its medians end from ours, in sigma: a check on the set-up.
 """
