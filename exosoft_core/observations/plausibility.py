@@ -23,6 +23,7 @@ _FLIP_TOLERANCE_DEG = 40.0
 _OUTLIER_DEVIATIONS = 25.0  # in median absolute deviations; a sinusoid reaches 1.4
 _WIDEST_AU = 3000.0
 _USUAL_MJD = (15020.0, 88069.0)  # 1900 to 2100
+_FIRST_PRECISE_MJD, _PRECISE_M_S = 43874.0, 50.0  # gas cells came in 1979
 
 
 def find_doubts(
@@ -155,6 +156,11 @@ def _scales(observations: Observations, entries: Rows, parallax_mas: float | Non
             yield rows[:1], f"RVs near {size:,.6g} +- {error:,.3g} m/s are unlikely. Check `unit`."
         odd = (time[rows] < _USUAL_MJD[0]) | (time[rows] > _USUAL_MJD[1])
         yield rows[odd], "the RV is dated before 1900 or after 2100. Check `time_format`."
+        early = (time[rows] < _FIRST_PRECISE_MJD) & (observations["rv_err"][rows] < _PRECISE_M_S)
+        yield (
+            rows[early & ~odd],
+            "the RV is dated before 1979, too early for so small an error. Check `time_format`.",
+        )
     for series in _series(observations, "astrometry", entries):
         # MJDs that are really years fall in 1864.
         odd = (abs(time[series] - 2000) < 100) | (time[series] > _USUAL_MJD[1])

@@ -84,6 +84,13 @@ def test_absurd_scales(read, text, key):
     assert f"Check `{key}`" in warning
 
 
+def test_years_taken_for_reduced_julian_dates_are_too_early_for_their_errors(read):
+    table = "JD-2440000,RV (m/s),e_RV\n1998.93,12,{0}\n2001.01,-5,{0}\n"
+    (warning,) = read(table.format(6)).warnings
+    assert "dated before 1979" in warning
+    assert read(table.format(600)).warnings == ()
+
+
 def test_duplicate_epochs_across_files(tmp_path):
     files = {"old": velocities([1, 2, 3]), "new": velocities([7, 8], first=55020.004)}
     (warning,) = warnings_of(tmp_path, files)
