@@ -88,8 +88,11 @@ def examine(draws: Array) -> tuple[float, bool]:
     if draws.shape[1] < 4:
         return 0.0, False
     scores: NDArray[Any] = np.empty(draws.shape, np.float32)  # half the memory, twice the speed
-    scores.ravel()[np.argsort(draws, axis=None)] = _normal_scores(draws.size)
-    tails = [(scores < np.float32(ndtri(level))).astype(np.float32) for level in TAILS]
+    order = np.argsort(draws, axis=None)
+    scores.ravel()[order] = _normal_scores(draws.size)
+    # By value and not by rank, so that a chain stuck on a quantile is all on one side of it.
+    quantiles = [draws.flat[order[int(level * (draws.size - 1))]] for level in TAILS]
+    tails = [(draws <= quantile).astype(np.float32) for quantile in quantiles]
     return min(map(_effective_size, (scores, *tails))), _disagree(scores)
 
 

@@ -28,6 +28,13 @@ def test_the_effective_size_is_arvizs(memory, seed):
     assert not disputed
 
 
+def test_it_is_arvizs_too_when_a_chain_sticks_on_a_quantile():
+    draws = autoregressive(0.3, 1, 2048)
+    draws[0, 100:132] = np.quantile(draws, TAILS[0] - 16 / draws.size)
+    theirs = array_stats.ess(draws, method="tail", prob=TAILS)
+    assert examine(draws)[0] == pytest.approx(theirs, rel=MARGIN - 1)
+
+
 def test_a_small_mode_that_one_replica_lacks_is_a_dispute():
     generator = np.random.default_rng(1)
     draws = generator.normal(size=(4, 4000)) + 30 * (generator.random((4, 4000)) < 0.04)
