@@ -73,6 +73,7 @@ def unpack_annealed(tree: Tree) -> Annealed:
 def pack_tuned(tuned: Tuned) -> Tree:
     return {
         "choices": np.array(tuned.chart.choices, dtype=float),
+        "knots": tuned.chart.knots,
         "mixtures": numbered([asdict(mixture) for mixture in tuned.proposal.mixtures]),
         "moves": np.array(tuned.proposal.moves),
         "positions": tuned.positions,
@@ -82,7 +83,8 @@ def pack_tuned(tuned: Tuned) -> Tree:
 
 def unpack_tuned(tree: Tree, posterior: Posterior) -> Tuned:
     mixtures = [Mixture(**fields) for fields in listed(tree["mixtures"])]
-    proposal = Proposal(Chart(posterior, tree["choices"]), mixtures, tree["moves"].tolist())
+    chart = Chart(posterior, tree["choices"], tree["knots"])
+    proposal = Proposal(chart, mixtures, tree["moves"].tolist())
     return Tuned(proposal, tree["positions"], Widths(**tree["widths"]))
 
 

@@ -8,6 +8,7 @@ from exosoft_core.model.angles import wrap
 from exosoft_core.samplers.charts.chart import Chart, Choice
 from exosoft_core.samplers.charts.choice import for_short_arc
 from exosoft_core.samplers.charts.combinations import Style
+from exosoft_core.samplers.charts.warps import warped
 
 ORBIT = "mass: {range: [0.01, 2]}, period: {range: [5, 300]}, eccentricity: {range: [0.01, 0.95]}"
 SETTINGS = f"""
@@ -18,14 +19,15 @@ companions: {{B: {{{ORBIT}}}}}
 TWO = SETTINGS.replace("{B: ", f"{{A: {{{ORBIT}}}, B: ")
 VECTOR, POLAR = Choice(epoch_yr=1.3), Choice(eccentricity_vector=False, retrograde=True)
 ANCHORED = Choice(epoch_yr=-0.7, anchored=True, anchor_yr=0.4)
+PASSAGE = Choice(Style.PASSAGE, epoch_yr=0.9)
 CASES = {
-    "RVs": (SETTINGS, [rv()], [VECTOR, POLAR, Style.SLOPE]),
+    "RVs": (SETTINGS, [rv()], [VECTOR, POLAR, PASSAGE, Style.SLOPE]),
     "images": (SETTINGS, [image()], [VECTOR, POLAR, ANCHORED, Style.STATE]),
-    "joint": (SETTINGS, [rv(), image()], [VECTOR, ANCHORED, Style.STATE, Style.SLOPE]),
-    "double-lined": (SETTINGS, [rv(), rv(body="B"), image()], [VECTOR, Style.SLOPE]),
+    "joint": (SETTINGS, [rv(), image()], [VECTOR, ANCHORED, PASSAGE, Style.STATE, Style.SLOPE]),
+    "double-lined": (SETTINGS, [rv(), rv(body="B"), image()], [VECTOR, PASSAGE, Style.SLOPE]),
     "acceleration": (SETTINGS, [hgca()], [POLAR, Style.PULL]),
-    "acceleration and RVs": (SETTINGS, [hgca(), rv()], [Style.PULL, Style.SLOPE]),
-    "two": (TWO, [rv(), image("A"), image("B")], [VECTOR, Style.STATE, Style.SLOPE]),
+    "acceleration and RVs": (SETTINGS, [hgca(), rv()], [PASSAGE, Style.PULL, Style.SLOPE]),
+    "two": (TWO, [rv(), image("A"), image("B")], [VECTOR, PASSAGE, Style.STATE, Style.SLOPE]),
     "transit": (
         SETTINGS.replace("{B: {", "{B: {conjunction_time: {range: [58000, 58100]}, "),
         [rv()],
@@ -51,6 +53,7 @@ def test_the_density_in_a_chart_is_the_posterior_times_the_jacobian(case, choice
     chart = chart_of(case, choice)
     posterior = chart.posterior
     points = posterior.draw_prior(40, np.random.default_rng(1))
+    (chart,) = warped([chart], posterior.draw_prior(32, np.random.default_rng(2)))
     coordinates = chart.to_coordinates(points)
     back = chart.to_points(coordinates)
     log_prior, log_likelihood = chart.evaluate(coordinates)

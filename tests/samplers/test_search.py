@@ -28,6 +28,7 @@ SYSTEMS = {
     "very eccentric": ECCENTRIC,
     "short arc": ([images(6, 700, 3)], orbit(0, 300, 0.3, inclination=140)),
     "trend": ([velocities(60, 5000, 3)], orbit(0.05, 40, 0.4, time=52000)),
+    "one periastron": ([velocities(60, 7000, 3)], orbit("3 Mjup", 75, 0.84, time=58100)),
     "visual binary": ([images(15, 9000, 1)], orbit(0, 1.7, 0.7, inclination=120)),
     "three planets": ([velocities(100, 4000, 2)], PLANETS),
     "acceleration": (
@@ -124,7 +125,7 @@ def test_a_replica_that_missed_a_mode_is_caught_and_searches_again(attempts):
         problem.posterior.names.index("b.inclination"),
     )
     annealed = replicas.anneal(Checkpoint())
-    seen = annealed[0].best_points[:, column] < 90
+    seen = (annealed[0].clouds[..., column] < 90).all(axis=1)
     annealed[0] = replace(
         annealed[0],
         **{key: getattr(annealed[0], key)[seen] for key in ("clouds", "log_masses", "best_points")},

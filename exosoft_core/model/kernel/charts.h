@@ -4,8 +4,23 @@
 #include "chart_elements.h"
 #include "chart_states.h"
 
-static void undo_scale(const Scale scale, const double *restrict u, double *restrict x,
+static void undo_warp(const Scale scale, const double *restrict u, double *restrict v,
+                      double *restrict log_jacobian) {
+    const double last = scale.n_knots - 2, per_step = (last + 1) / (2 * scale.reach);
+    EACH_LANE {
+        double place = (u[l] + scale.reach) * per_step;
+        int cell = (int)(place > 0 ? (place < last ? place : last) : 0); /* NaN gives 0 */
+        double rise = scale.knots[cell + 1] - scale.knots[cell];
+        v[l] = scale.knots[cell] + rise * (place - cell);
+        log_jacobian[l] += logarithm(rise * per_step);
+    }
+}
+
+static void undo_scale(const Scale scale, const double *coordinate, double *restrict x,
                        double *restrict log_jacobian) {
+    Row unwarped;
+    if (scale.n_knots) undo_warp(scale, coordinate, unwarped, log_jacobian);
+    const double *restrict u = scale.n_knots ? unwarped : coordinate;
     double log_span = logarithm(fabs(scale.span));
     if (scale.kind == SCALE_LINEAR) {
         EACH_LANE {
@@ -66,6 +81,7 @@ static void undo_chart(const Model *model, const Chart *chart, const Row *coordi
         } else {
             undo_angles(companion, how, slots, log_jacobian);
             if (how.style == STYLE_SLOPE) undo_slope(companion, how, slots, log_jacobian);
+            if (how.style == STYLE_PASSAGE) undo_passage(companion, slots, log_jacobian);
             if (how.anchored) undo_anchor(model, companion, how, slots, log_jacobian);
             else if (how.amplitude) undo_amplitude(companion, total_mass, slots, log_jacobian);
         }

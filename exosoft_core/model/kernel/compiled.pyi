@@ -18,7 +18,12 @@ def solve_kepler(mean_anomaly: Array, eccentricity: Array) -> Array: ...
 def scan(trials: Array, days: Array, weights: Array, series: Array, velocity: bool) -> Array: ...
 
 class Chart:
-    def __init__(self, scales: Sequence[_Fields], combinations: Sequence[_Fields]) -> None: ...
+    def __init__(
+        self,
+        scales: Sequence[tuple[int, float, float, Sequence[float]]],
+        knot_reach: float,
+        combinations: Sequence[_Fields],
+    ) -> None: ...
 
 class Mixture:
     def __init__(

@@ -71,11 +71,13 @@ cdef class Owner:
 cdef class Chart(Owner):
     cdef ChartData data
 
-    def __init__(self, scales, combinations):
+    def __init__(self, scales, knot_reach, combinations):
         cdef Scale *scale = <Scale *> self.reserve(len(scales) * sizeof(Scale))
         cdef Combination *how = <Combination *> self.reserve(len(combinations) * sizeof(Combination))
         for i, fields in enumerate(scales):
-            scale[i] = fields
+            scale[i].kind, scale[i].origin, scale[i].span, knots = fields
+            scale[i].n_knots, scale[i].reach = len(knots), knot_reach
+            scale[i].knots = <double *> self.hold(knots, np.float64)
         for i, fields in enumerate(combinations):
             how[i] = fields
         self.data = ChartData(scale, how)

@@ -12,7 +12,7 @@
 
 enum { TERM_RV, TERM_ASTROMETRY, TERM_HGCA };
 enum { TIMING_PHASE, TIMING_PERIASTRON, TIMING_CONJUNCTION };
-enum { STYLE_ELEMENTS, STYLE_SLOPE, STYLE_STATE, STYLE_PULL };
+enum { STYLE_ELEMENTS, STYLE_SLOPE, STYLE_PASSAGE, STYLE_STATE, STYLE_PULL };
 enum { SCALE_LINEAR, SCALE_LOG, SCALE_LOGIT, SCALE_LOG_LOGIT, SCALE_COSINE_LOGIT };
 
 /* ln density = constant + index ln x - precision (x - centre)^2 / 2 + table(x), on low..high. */
@@ -50,10 +50,12 @@ typedef struct {
     const Term *terms;
 } Model;
 
-/* How one free parameter is laid on the real line. */
+/* How one free parameter is laid on the real line. With knots, the coordinate first goes through
+ * the broken line that has them at even steps from -reach to reach. */
 typedef struct {
-    int kind;
-    double origin, span;
+    int kind, n_knots;
+    double origin, span, reach;
+    const double *knots;
 } Scale;
 
 /* Which of a companion's parameters are combined, and how; see samplers/charts/combinations.py. */

@@ -31,8 +31,9 @@ cdef extern from "dispatch.h" nogil:
         const Term *terms
 
     ctypedef struct Scale:
-        int kind
-        double origin, span
+        int kind, n_knots
+        double origin, span, reach
+        const double *knots
 
     ctypedef struct Combination:
         int style, twinned, eccentricity_vector, longitude, amplitude, double_lined, anchored

@@ -83,6 +83,12 @@ static void solve_at(const Eccentricity *restrict e, const double *restrict phas
     solve(e, mean, anomaly);
 }
 
+/* The way back, from the true anomaly. `root` is sqrt(1 - e^2). */
+INLINE double mean_anomaly_turns(Direction at, double e, double root) {
+    double sine = root * at.sine;
+    return angle_turns(sine, e + at.cosine) - e * sine / (TAU * (1 + e * at.cosine));
+}
+
 /* A velocity is K (u cos omega + v sin omega). */
 INLINE void velocity_basis(const Eccentricity *restrict e, const Anomaly *restrict at,
                            double *restrict u, double *restrict v) {

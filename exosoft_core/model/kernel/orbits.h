@@ -27,9 +27,8 @@ static void set_phase(const Model *model, const Companion *companion, const Row 
     EACH_LANE {
         /* The companion is in front of the primary where omega + true anomaly = 270 deg. */
         Direction at = direction(0.75 - omega[l] / 360);
-        double e = orbit->eccentricity.value[l];
-        double sine = orbit->eccentricity.root[l] * at.sine, cosine = e + at.cosine;
-        orbit->phase[l] += angle_turns(sine, cosine) - e * sine / (TAU * (1 + e * at.cosine));
+        orbit->phase[l] +=
+            mean_anomaly_turns(at, orbit->eccentricity.value[l], orbit->eccentricity.root[l]);
     }
 }
 

@@ -11,7 +11,7 @@ from exosoft_core.model.kernel import compiled
 from exosoft_core.model.posterior import Posterior
 from exosoft_core.model.system import Orbit, System
 from exosoft_core.samplers.charts.combinations import SHAPE, Combination, Elements, Style
-from exosoft_core.samplers.charts.scales import Scale, scale_of
+from exosoft_core.samplers.charts.scales import KNOT_REACH, Scale, scale_of
 
 
 class Choice(NamedTuple):
@@ -47,8 +47,8 @@ def shows_in_velocities(posterior: Posterior, orbit: Orbit) -> bool:
 
 def _combination(posterior: Posterior, orbit: Orbit, choice: Choice) -> Combination:
     system, style = posterior.system, Style(int(choice.style))
-    plain = style == Style.ELEMENTS
-    by_velocity = style <= Style.SLOPE and shows_in_velocities(posterior, orbit)
+    plain = style in (Style.ELEMENTS, Style.PASSAGE)
+    by_velocity = style <= Style.PASSAGE and shows_in_velocities(posterior, orbit)
     first_double = min(system.reach.double_lined, default=None) == orbit.name
     return Combination(
         style=style,
@@ -70,7 +70,10 @@ def _combination(posterior: Posterior, orbit: Orbit, choice: Choice) -> Combinat
 class Chart:
     """One coordinate for each of the posterior's names, in their order."""
 
-    def __init__(self, posterior: Posterior, choices: Sequence[Sequence[float]]):
+    def __init__(
+        self, posterior: Posterior, choices: Sequence[Sequence[float]], knots: Array | None = None
+    ):
+        """`knots` has a row for each of the columns `jitters`; `warps.py` finds them."""
         self.posterior, self.choices = posterior, tuple(Choice._make(one) for one in choices)
         pairs = zip(posterior.system.orbits, self.choices, strict=True)
         self._combinations = {
@@ -81,11 +84,17 @@ class Chart:
         self._scales = {
             one.name: Scale() if one.name in unscaled else scale_of(one) for one in priors
         }
+        self.jitters = [i for i, one in enumerate(priors) if one.declaration.key.endswith("jitter")]
+        self.knots = np.empty((len(self.jitters), 0)) if knots is None else knots
+        for column, row in zip(self.jitters, self.knots, strict=True):
+            name = priors[column].name
+            self._scales[name] = self._scales[name]._replace(knots=tuple(row))
         self.circular = np.array(
             [bool(one.declaration.turn) and one.name not in unscaled for one in priors], bool
         )
         self.kernel = compiled.Chart(
-            [one._asdict() for one in self._scales.values()],
+            list(self._scales.values()),
+            KNOT_REACH,
             [one._asdict() for one in self._combinations.values()],
         )
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.constants import DAYS_PER_YEAR
+from exosoft_core.model.elements import true_anomaly_turns
 from exosoft_core.model.posterior import Posterior
 from exosoft_core.model.system import Orbit, System
 from exosoft_core.samplers.charts.chart import (
@@ -16,23 +17,29 @@ from exosoft_core.samplers.charts.chart import (
 from exosoft_core.samplers.charts.combinations import SHAPE, Elements, Style, offset_mas
 
 
-def _pivot_yr(orbit: Orbit, values: dict[str, Array], span_yr: float) -> float:
+def _pivot_yr(orbit: Orbit, values: dict[str, Array], span_yr: float, style: Style) -> float:
     """When the phase is best known, as at an observed periastron: the ridge is straightest."""
-    period, phase, omega = (values[orbit[key]][:256] for key in ("period", "phase", "omega"))
+    keys = ("period", "phase", "omega", "eccentricity")
+    period, phase, omega, eccentricity = (values[orbit[key]][:256] for key in keys)
     pivot = 0.0
     for reach in span_yr * np.array([0.5, 0.03, 0.002]):
         years = pivot + reach * np.linspace(-1, 1, 33)
-        turns = np.array([phase, phase + omega / 360])[:, None] + years[:, None] / period
+        anomaly = phase + years[:, None] / period
+        if style == Style.PASSAGE:
+            turns = np.array([true_anomaly_turns(anomaly, eccentricity) + omega / 360])
+        else:
+            turns = np.array([anomaly, anomaly + omega / 360])
         pivot = float(years[np.abs(np.exp(2j * np.pi * turns).mean(axis=-1)).max(axis=0).argmax()])
     return pivot
 
 
-def _for_whole_orbit(orbit: Orbit, values: dict[str, Array], span_yr: float) -> Choice:
+def _of_elements(orbit: Orbit, values: dict[str, Array], span_yr: float, style: Style) -> Choice:
     low, high = np.quantile(values[orbit["eccentricity"]], [0.02, 0.98])
     return Choice(
-        eccentricity_vector=bool(low < 0.3 * high),
+        style,
+        eccentricity_vector=bool(low < 0.55 * high),
         retrograde=bool(np.median(values[orbit["inclination"]]) > 90),
-        epoch_yr=_pivot_yr(orbit, values, span_yr) if orbit.timing == "phase" else 0.0,
+        epoch_yr=_pivot_yr(orbit, values, span_yr, style) if orbit.timing == "phase" else 0.0,
     )
 
 
@@ -83,17 +90,34 @@ def for_short_arc(posterior: Posterior, orbit: Orbit) -> list[Choice]:
     return choices
 
 
-def suitable_charts(posterior: Posterior, points: Array) -> list[Chart]:
-    """The chart of elements first, and up to two more if any orbit may outlast the data."""
+def _may_pass(posterior: Posterior, orbit: Orbit) -> bool:
+    free = are_free(posterior, orbit, "period", "eccentricity", "omega", "phase")
+    return free and shows_in_velocities(posterior, orbit)
+
+
+def _span_yr(system: System) -> float:
+    return (system.span_mjd[1] - system.span_mjd[0]) / DAYS_PER_YEAR
+
+
+def outlasting(posterior: Posterior, points: Array) -> Array:
+    """For each orbit, the share of the points in which its period exceeds the span of the data."""
     system, values = posterior.system, posterior.values(points)
-    span_yr = (system.span_mjd[1] - system.span_mjd[0]) / DAYS_PER_YEAR
-    options = []
-    for orbit in system.orbits:
-        whole = _for_whole_orbit(orbit, values, span_yr)
+    return np.array([np.mean(values[one["period"]] > _span_yr(system)) for one in system.orbits])
+
+
+def suitable_charts(posterior: Posterior, points: Array) -> list[Chart]:
+    """The chart of elements first, and up to three more if any orbit may outlast the data."""
+    system, values = posterior.system, posterior.values(points)
+    span_yr, options = _span_yr(system), []
+    for orbit, short in zip(system.orbits, outlasting(posterior, points) > 0.1, strict=True):
+        whole = _of_elements(orbit, values, span_yr, Style.ELEMENTS)
         if can_anchor(posterior, orbit):
             whole = _anchored(whole, system, next(elements_of(system, values)))
-        short = np.mean(values[orbit["period"]] > span_yr) > 0.1
-        others = (for_short_arc(posterior, orbit) if short else []) or [whole]
-        options.append((whole, others[0], others[-1]))
-    combined = dict.fromkeys(tuple(option[index] for option in options) for index in range(3))
+        others = for_short_arc(posterior, orbit) if short else []
+        if short and _may_pass(posterior, orbit):
+            others.insert(1, _of_elements(orbit, values, span_yr, Style.PASSAGE))
+        options.append([whole, *others])
+    combined = dict.fromkeys(
+        tuple(option[min(index, len(option) - 1)] for option in options) for index in range(4)
+    )
     return [Chart(posterior, choices) for choices in combined]

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.constants import SOLAR_GM_AU_YR
-from exosoft_core.model.elements import position_and_velocity
+from exosoft_core.model.elements import position_and_velocity, true_anomaly_turns
 from exosoft_core.model.kepler import solve_kepler
 
 SHAPE = ("period", "eccentricity", "inclination", "ascending_node", "omega", "phase")
@@ -32,9 +32,11 @@ class Style(IntEnum):
     """For an orbit seen whole: an eccentricity vector, the mean longitude and semi-amplitude."""
     SLOPE = 1
     """For part of an orbit in RVs: their slope and curvature replace the mass and omega."""
-    STATE = 2
+    PASSAGE = 2
+    """For one periastron in RVs: the true longitude, and a period that is finite for a parabola."""
+    STATE = 3
     """For a short imaged arc: position and velocity."""
-    PULL = 3
+    PULL = 4
     """For an unseen companion's acceleration of the primary: its size, direction and rate."""
 
 
@@ -77,6 +79,10 @@ class Combination(NamedTuple):
                 found["ascending_node"] = np.angle(anchor, deg=True)
         if self.style == Style.SLOPE:
             found |= self._slope(elements, found["mass"])
+        elif self.style == Style.PASSAGE:
+            e, phase = elements["eccentricity"], elements["phase"]
+            found["phase"] = found["phase"] - phase + true_anomaly_turns(phase, e)
+            found["period"] = elements["period"] * (1 - e**2) ** 1.5
         return found
 
     def _angles(self, elements: Elements) -> Elements:

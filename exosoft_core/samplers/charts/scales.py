@@ -8,6 +8,9 @@ import numpy as np
 from exosoft_core.model.arrays import Array
 from exosoft_core.model.priors.prior import Prior
 
+KNOT_REACH = 4.8
+KNOT_PLACES = np.linspace(-KNOT_REACH, KNOT_REACH, 49)
+
 
 class _Kind(IntEnum):
     LINEAR, LOG, LOGIT, LOG_LOGIT, COSINE_LOGIT = range(5)
@@ -17,8 +20,19 @@ class Scale(NamedTuple):
     kind: _Kind = _Kind.LINEAR
     origin: float = 0.0
     span: float = 1.0
+    knots: tuple[float, ...] = ()
+    """If any, the values that are then moved to KNOT_PLACES, along a broken line."""
 
     def apply(self, x: Array) -> Array:
+        laid = self._lay(x)
+        if not self.knots:
+            return laid
+        knots = np.array(self.knots)
+        cell = np.searchsorted(knots[1:-1], laid)
+        slopes = np.diff(KNOT_PLACES) / np.diff(knots)
+        return KNOT_PLACES[cell] + (laid - knots[cell]) * slopes[cell]
+
+    def _lay(self, x: Array) -> Array:
         if self.kind in (_Kind.LOG, _Kind.LOG_LOGIT):
             x = np.log(x)
         elif self.kind == _Kind.COSINE_LOGIT:

@@ -1,6 +1,7 @@
 """The paper's simulated annealing: many chains, reheated from ever lower temperatures."""
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from exosoft_core.model.arrays import Array
 from exosoft_core.model.kernel.compiled import LANES
 from exosoft_core.model.posterior import Posterior
 from exosoft_core.samplers.charts.chart import Chart
-from exosoft_core.samplers.charts.choice import suitable_charts
+from exosoft_core.samplers.charts.choice import outlasting, suitable_charts
 from exosoft_core.samplers.lanes import lane_generators, probe_widths
 from exosoft_core.samplers.search.mirrors import mirror_images
 from exosoft_core.samplers.search.seeds import Seeder
@@ -115,13 +116,16 @@ def anneal(
             chosen = np.arange(start, start + LANES) % len(points)
             parts.append(_cool(chart, points[chosen], hottest[chosen], n_stages, generator))
 
-    for _ in range(effort):
-        points, hottest = _prior_starts(posterior, generator)
-        charts = suitable_charts(posterior, points)
-        for chart in charts:
-            cool(chart, points, hottest)
+    starts = [_prior_starts(posterior, generator) for _ in range(effort)]
+    whole, *partial = suitable_charts(posterior, starts[0][0])
+    for start in starts:
+        cool(whole, *start)
     seeds = seeder.seeds(LANES * effort)
-    cool(charts[0], seeds, np.full(len(seeds), 2.0))
+    cool(whole, seeds, np.full(len(seeds), 2.0))
+    # The other charts can only find more where some orbit may outlast the data.
+    if effort > 1 or outlasting(posterior, _merge(parts).best_points).any():
+        for chart, start in product(partial, starts):
+            cool(chart, *start)
 
     found, tolerance = _merge(parts), 3 + 1.5 * np.sqrt(size)
     for rounds, temperature in enumerate(REHEATS, start=2):

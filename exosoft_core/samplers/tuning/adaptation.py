@@ -14,6 +14,7 @@ from exosoft_core.model.kernel.compiled import LANES
 from exosoft_core.model.posterior import Posterior
 from exosoft_core.samplers.charts.chart import Chart
 from exosoft_core.samplers.charts.choice import suitable_charts
+from exosoft_core.samplers.charts.warps import warped
 from exosoft_core.samplers.search.annealing import Annealed
 from exosoft_core.samplers.tuning.mixture import Mixture, around_clouds
 from exosoft_core.samplers.tuning.population import SNAPSHOTS, Population, move
@@ -85,9 +86,8 @@ class _Adapter:
             mixture = earlier.proposal.mixtures[0].joined(self._covering(chart), 0.3)
             proposals.append(replace(earlier.proposal, mixtures=[mixture]))
         points = seen[np.arange(count), self.generator.integers(seen.shape[1], size=count)]
-        charts = suitable_charts(self.posterior, points)
-        if earlier is None or len(charts) > 1:
-            proposals += [Proposal(chart, [self._covering(chart)], []) for chart in charts]
+        charts = warped(suitable_charts(self.posterior, points), points)
+        proposals += [Proposal(chart, [self._covering(chart)], []) for chart in charts]
         for index, proposal in enumerate(proposals):
             positions = proposal.chart.to_coordinates(seen.reshape(-1, points.shape[1]))
             proposals[index] = Proposal.around(
