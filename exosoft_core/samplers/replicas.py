@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import TypeVar
 
 import numpy as np
+from tqdm import tqdm
 
 from exosoft_core.model.posterior import Posterior
 from exosoft_core.samplers.checkpoint import Checkpoint
@@ -38,6 +39,17 @@ class Replicas:
         with ThreadPoolExecutor(self.threads) as pool:
             return list(pool.map(work, items))
 
+    def _with_progress(self, task: str, work: Callable[[int], U]) -> list[U]:
+        """For each replica, unless only linear terms are free and there is nothing to do."""
+        with tqdm(desc=task, total=self.count, unit="replica", delay=3, leave=False) as bar:
+
+            def counted(replica: int) -> U:
+                result = work(replica)
+                bar.update()
+                return result
+
+            return self.map(counted, range(self.count)) if self.posterior.names else []
+
     def anneal(
         self, checkpoint: Checkpoint, attempt: int = 0, earlier: list[Annealed] | None = None
     ) -> list[Annealed]:
@@ -57,7 +69,7 @@ class Replicas:
                 )
             )
 
-        return self.map(work, range(self.count)) if self.posterior.names else []
+        return self._with_progress("Annealing", work)
 
     def tune(
         self,
@@ -77,7 +89,7 @@ class Replicas:
             )
             return unpack_tuned(packed, self.posterior)
 
-        return self.map(work, range(len(annealed)))
+        return self._with_progress("Tuning", work)
 
 
 def _effort(attempt: int) -> int:
