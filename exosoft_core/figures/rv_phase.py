@@ -63,7 +63,11 @@ class _Folded:
         # A draw with a rival period does not fold on this one.
         periods = subject.values[subject.system.orbits[self.index]["period"]]
         in_step = np.abs(periods[0] / periods - 1) * np.ptp(points.mjd) < cycle.period_days / 2
-        marks.draw_curves(axes, subject, cycle.place(cycle.mjd), curves / size, in_step)
+        # Away from the data, one with a shorter period would come round again.
+        reach_days = np.maximum(cycle.period_days * periods / periods[0], np.ptp(points.mjd)) / 2
+        again = np.abs(cycle.mjd - (cycle.mjd[0] + cycle.mjd[-1]) / 2) > 1.02 * reach_days[:, None]
+        shown = np.where(again, np.nan, curves / size)
+        marks.draw_curves(axes, subject, cycle.place(cycle.mjd), shown, in_step)
         return curves[0] / size
 
     def paint(self, axes: Axes) -> None:

@@ -34,11 +34,22 @@ def _gaussian(centre: float, sigma: float) -> Phrase:
     return mathematics(f"N{pair}", rf"\mathcal{{N}}{pair}")
 
 
+def _bound(value: float, digits: int) -> tuple[str, str]:
+    """As text and as LaTeX, with a power of ten in place of a long run of zeros."""
+    written = significant(value, digits)
+    if not (written.endswith("00000") or "0.0000" in written):
+        return written, written
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    mantissa = significant(float(mantissa), digits)
+    power = rf"{mantissa} \times 10^{{{int(exponent)}}}".removeprefix(r"1 \times ")
+    return f"{mantissa}e{int(exponent)}", power
+
+
 def _bounds(low: float, high: float) -> Phrase:
     # A narrow range, as of a period or a date, needs more digits than a wide one.
     digits = 4 + max(0, round(log10(max(abs(low), abs(high)) / (high - low))))
-    text = f"[{significant(low, digits)}, {significant(high, digits)}]"
-    return mathematics(text, text)
+    forms = zip(_bound(low, digits), _bound(high, digits), strict=True)
+    return mathematics(*(f"[{first}, {last}]" for first, last in forms))
 
 
 def prior_phrase(entry: Json, unit: Unit) -> Phrase:

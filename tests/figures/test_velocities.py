@@ -120,6 +120,17 @@ def test_posterior_curves_keep_their_own_offsets():
     assert not artists(drawn(stored, "rv", orbits=0)[0], "draws")
 
 
+def test_on_part_of_an_orbit_each_draw_goes_round_once():
+    epochs = CHECK_MJD + np.linspace(-300, 300, 8)
+    settings = CHECK_SETTINGS.replace("9430.89 d", "{}")
+    problem = problem_of(settings, image(), rv(epochs, check_orbit(epochs)[2]))
+    stored = stored_at(
+        problem, [25.0], np.full((2, 10, 1), 5.0) + np.linspace(0, 0.01, 10)[:, None]
+    )
+    for curve in artists(drawn(stored, "rv_phase", orbits=3)[0], "draws")[0].get_segments():
+        assert np.ptp(curve[:, 0]) == pytest.approx(5 / 25, abs=0.03)
+
+
 @pytest.mark.parametrize(
     ("days", "pattern"), [(0.4, r"\d\d Jan \d\d:00"), (20, r"20\d\d-\d\d-\d\d"), (5000, r"20\d\d")]
 )

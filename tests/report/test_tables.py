@@ -10,12 +10,13 @@ from results import fits
 from results.fits import COMPANION, INSTRUMENTS, STAR
 from scipy.optimize import newton
 
-from exosoft_core.report.parameters import parameter_tables
+from exosoft_core.report.parameters import parameter_tables, prior_phrase
 from exosoft_core.report.phrase import plain
 from exosoft_core.report.publication import Publication
 from exosoft_core.report.references import ARTICLES, bibtex
 from exosoft_core.report.table import aastex, tabular
 from exosoft_core.results.convergence import assess
+from exosoft_core.results.units import friendly_unit
 from exosoft_core.settings.outputs import Plots, Predict
 
 needs_latex = pytest.mark.skipif(
@@ -160,3 +161,10 @@ def test_the_methods_tell_what_this_run_did(files):
         (fits.priors_alone(), "by rejection from the prior"),
     ):
         assert expected in files_of(stored)["methods.md"]
+
+
+def test_far_bounds_have_a_power_of_ten():
+    prior = {"shape": "log_uniform", "constants": {}, "measured": None, "range": [2.5e-6, 1e6]}
+    phrase = prior_phrase({"prior": prior}, friendly_unit("parallax", {"parallax": 50.0}))
+    assert phrase.text == "log-uniform [2.5e-6, 1e6]"
+    assert phrase.latex == r"log-uniform $[2.5 \times 10^{-6}, 10^{6}]$"
