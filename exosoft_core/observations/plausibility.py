@@ -99,7 +99,7 @@ def _around(values: Floats) -> Floats:
 
 def _flips(observations: Observations) -> Doubts:
     """Rows that lie opposite most of their neighbours, where all lie near one line."""
-    angle = _polar(observations)[1]
+    separation, angle = _polar(observations)
     for series in _series(observations, "astrometry"):
         rows = series[np.isfinite(angle[series])]
         if len(rows) < 3:
@@ -119,8 +119,11 @@ def _flips(observations: Observations) -> Doubts:
         turns += np.nan_to_num(observations["pa_err"][rows[1:]])
         nearest = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
         pace = min(np.median(turns / gaps), turns.sum() / gaps.sum())
+        # Or if the separation changes fast enough to have taken it past the primary.
+        speed = np.nansum(abs(np.diff(separation[rows]))) / gaps.sum()
+        slow = (pace * nearest < _FLIP_TOLERANCE_DEG) & ~(speed * nearest > separation[rows] / 2)
         yield (
-            rows[flipped & both & (pace * nearest < _FLIP_TOLERANCE_DEG)],
+            rows[flipped & both & slow],
             "likely a 180 deg flip: the position angle is opposite to those at the epochs around "
             "it. It is fitted as it is; correct it, or list it under `exclude_rows`.",
         )

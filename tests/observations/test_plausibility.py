@@ -44,6 +44,14 @@ def test_real_motion_is_no_flip(read, angles):
     assert read(images(angles)).warnings == ()
 
 
+def test_an_edge_on_orbit_may_have_crossed_in_a_long_gap(read):
+    years = np.array([0, 5, 6, 7, 8, 9, 10, 11, 12, 13])
+    along = 450 * np.sin(2 * np.pi * (years - 3.5) / 22)
+    rows = zip(55000 + 365 * years, abs(along), np.where(along < 0, 32, 212), strict=True)
+    lines = "".join(f"{time},{sep},2,{pa},0.2\n" for time, sep, pa in rows)
+    assert read("MJD,sep (mas),sep_err,pa,pa_err\n" + lines).warnings == ()
+
+
 def test_gross_outliers(read):
     assert "(row 4): the RV is a gross" in read(velocities([5, -3, 8, -9999, 2, -6])).warnings[0]
     stray = read(images([30, 31, 32, 33], [500, 505, 0.51, 515]))
