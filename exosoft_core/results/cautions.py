@@ -13,7 +13,7 @@ from exosoft_core.model.priors.prior import Prior
 from exosoft_core.model.residuals import Residuals
 from exosoft_core.model.system import Orbit, System
 from exosoft_core.results.detection import LIMIT_LEVEL, is_seen
-from exosoft_core.results.rounding import significant
+from exosoft_core.results.rounding import percentage, significant
 from exosoft_core.results.store import Stored
 from exosoft_core.results.units import date_text, friendly_unit
 from exosoft_core.settings.parameters import KINDS
@@ -95,6 +95,16 @@ def no_detection(system: System, orbit: Orbit, sizes: dict[str, float]) -> str:
             " Most of its orbits outlast the data; a shorter `period` range tightens the limit."
         )
     return warning
+
+
+def traded_signals(shares: dict[Orbit, float]) -> Iterator[str]:
+    if shares:
+        parts = (f"{orbit.name} in {percentage(share)} %" for orbit, share in shares.items())
+        yield (
+            f"A clear signal is carried by {' and by '.join(parts)} of the draws; in the rest that "
+            "companion adds nothing. The data may show fewer companions than are fitted. Fit one "
+            "fewer, or give them `period` ranges that do not overlap."
+        )
 
 
 def crossing_orbits(stored: Stored, orbits: Sequence[Orbit]) -> Iterator[str]:

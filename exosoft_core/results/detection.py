@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from exosoft_core.model.arrays import Array
 from exosoft_core.model.system import Orbit, System
 from exosoft_core.results.percentiles import some_rows
 from exosoft_core.results.store import Stored
@@ -18,6 +19,8 @@ LIMIT_LEVEL = 0.95
 LIMITED = ("mass", "minimum_mass", "mass_ratio", "semi_amplitude")
 """What has only an upper limit when the mass is not detected."""
 _DRAWS = 4000
+_CLEAR_RATIO, _SOME_DRAWS = 1e-9, 0.1
+"""No peak of noise gains this much in likelihood, in this share of the draws."""
 
 
 def is_seen(system: System, orbit: Orbit) -> bool:
@@ -25,7 +28,7 @@ def is_seen(system: System, orbit: Orbit) -> bool:
     return orbit.name in {*system.reach.image_epochs, *system.reach.double_lined}
 
 
-def _odds_of_no_mass(stored: Stored, orbit: Orbit) -> float:
+def _ratios_with_no_mass(stored: Stored, orbit: Orbit) -> Array:
     problem, posterior, rows = stored.problem, stored.posterior, some_rows(stored, _DRAWS)
     settings, primary = problem.settings, problem.system.primary_mass
     massless = settings.companions[orbit.name].model_copy(update={"mass": Parameter(fixed=0)})
@@ -40,20 +43,34 @@ def _odds_of_no_mass(stored: Stored, orbit: Orbit) -> float:
         factor, values[primary] = density(total) / density(values[primary]), total
     points = np.reshape([values[name] for name in null.names], (len(null.names), len(rows))).T
     gain = null.evaluate(points)[1] - stored.log_likelihood.ravel()[rows]
-    return float(np.mean(factor * np.exp(np.minimum(gain, 100))))
+    return factor * np.exp(np.minimum(gain, 100))
 
 
-def undetected(stored: Stored) -> list[Orbit]:
-    """The orbits whose fitted mass the data do not favour over none by DETECTION_ODDS."""
+def _doubtful(stored: Stored) -> dict[Orbit, float]:
+    """The orbits whose mass is not favoured over none, with the share of draws that need it."""
     free = stored.problem.system.layout.free
-    return [
-        orbit
+    ratios = {
+        orbit: _ratios_with_no_mass(stored, orbit)
         for orbit in stored.problem.system.orbits
         if orbit.mass in free
         and free[orbit.mass].measured is None
         and not stored.posterior.prior_only
-        and _odds_of_no_mass(stored, orbit) * DETECTION_ODDS > 1
-    ]
+    }
+    return {
+        orbit: float(np.mean(ratio < _CLEAR_RATIO))
+        for orbit, ratio in ratios.items()
+        if ratio.mean() * DETECTION_ODDS > 1
+    }
+
+
+def undetected(stored: Stored) -> list[Orbit]:
+    """The orbits whose fitted mass the data do not favour over none by DETECTION_ODDS."""
+    return [orbit for orbit, share in _doubtful(stored).items() if share < _SOME_DRAWS]
+
+
+def trading(stored: Stored) -> dict[Orbit, float]:
+    """The orbits that carry a clear signal in this share of the draws, and none in many others."""
+    return {orbit: share for orbit, share in _doubtful(stored).items() if share >= _SOME_DRAWS}
 
 
 def detected(stored: Stored) -> list[Orbit]:

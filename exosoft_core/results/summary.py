@@ -188,6 +188,7 @@ def summarise(stored: Stored, verdict: Json, name: str) -> Json:
     parameters = {one: _parameter(stored, one, verdict["parameters"], truth) for one in stored.best}
     medians = system.layout.fixed | {one: entry["median"] for one, entry in parameters.items()}
     missing, found = detection.undetected(stored), detection.detected(stored)
+    traded = detection.trading(stored)
     limited = {f"{orbit.name}.{key}" for orbit in missing for key in detection.LIMITED}
     limits = {
         one: float(np.quantile(stored.draws[one], detection.LIMIT_LEVEL))
@@ -206,8 +207,9 @@ def summarise(stored: Stored, verdict: Json, name: str) -> Json:
     else:
         warnings = [
             *([_rivals(modes, separated_by)] if modes else []),
+            *cautions.traded_signals(traded),
             *(cautions.no_detection(system, orbit, medians | limits) for orbit in missing),
-            *cautions.pressed_bounds(stored, medians, missing),
+            *cautions.pressed_bounds(stored, medians, [*missing, *traded]),
             *cautions.crossing_orbits(stored, found),
             *cautions.poor_fit(best_fit["chi2"], best_fit["dof"]),
             *cautions.large_jitters(system, medians),

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -58,6 +59,27 @@ def test_noise_gives_an_upper_limit_and_no_rival_periods():
     for name in ("b.minimum_mass", "b.semi_amplitude"):
         limit = summary["parameters"][name]["upper_limit_95"]
         assert np.mean(stored.draws[name] < limit) == pytest.approx(0.95, abs=0.002)
+
+
+def test_a_clear_signal_that_two_companions_trade_is_not_called_undetected():
+    mjd = 58000 + np.random.default_rng(1).uniform(0, 300, 25)
+    planet = {
+        "mass": {"prior": "log_uniform", "range": ["0.001 Mjup", "3 Mjup"]},
+        "period": {"range": ["50 d", "200 d"]},
+        "eccentricity": 0,
+    }
+    settings = {
+        "instruments": {"spec": {"jitter": 0}},
+        "primary": {"mass": 1},
+        "companions": {"b": planet, "c": planet},
+    }
+    rows = rv(mjd, 40 * np.sin(2 * np.pi * mjd / 100), 3.0)
+    summary = summary_of(fitted(problem_of(settings, rows), ess=300, replicas=2))
+    assert summary["undetected"] == []
+    (warning,) = (one for one in summary["warnings"] if one.startswith("A clear signal"))
+    # The signal is in the middle of the range, so the spare orbit is as often inside as outside.
+    shares = [float(share) for share in re.findall(r"(\d+) %", warning)]
+    assert shares == pytest.approx([50, 50], abs=10)
 
 
 @pytest.mark.parametrize(("sigmas", "found"), [(0, False), (2, False), (4, True), (40, True)])
