@@ -20,7 +20,7 @@ from exosoft_core.figures.velocities import (
 )
 from exosoft_core.model import jacobi
 from exosoft_core.model.arrays import Array
-from exosoft_core.results.detection import undetected
+from exosoft_core.results.detection import detections
 
 _BINS, _FEWEST_TO_BIN = 16, 150
 _MEANS: Options = {
@@ -104,7 +104,7 @@ def _draw_means(axes: Axes, phase: Array, velocity: Array, error: Array) -> None
 
 def _views(subject: Subject, series: list[Velocities]) -> list[_Folded]:
     views, companions, groups = [], subject.system.companions, sharing_panels(series)
-    doubtful = [orbit.name for orbit in undetected(subject.stored)] if series else []
+    doubtful = [orbit.name for orbit in detections(subject.stored).missing] if series else []
     for index, name in enumerate(companions):
         days = timeline.best_timing(subject, index)[1]
         period = f"{days:.5g} d" if days < 2000 else f"{subject.values[f'{name}.period'][0]:.4g} yr"

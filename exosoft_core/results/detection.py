@@ -5,6 +5,7 @@ that the data allow. Unlike a ratio of evidences, it ignores how much more the p
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,6 +22,15 @@ LIMITED = ("mass", "minimum_mass", "mass_ratio", "semi_amplitude")
 _DRAWS = 4000
 _CLEAR_RATIO, _SOME_DRAWS = 1e-9, 0.1
 """No peak of noise gains this much in likelihood, in this share of the draws."""
+
+
+class Detections(NamedTuple):
+    found: list[Orbit]
+    """The orbits of which the data tell something, be it only where the companion is."""
+    missing: list[Orbit]
+    """Those whose fitted mass the data do not favour over none by DETECTION_ODDS."""
+    traded: dict[Orbit, float]
+    """Those that carry a clear signal in this share of the draws, and none in many others."""
 
 
 def is_seen(system: System, orbit: Orbit) -> bool:
@@ -63,19 +73,9 @@ def _doubtful(stored: Stored) -> dict[Orbit, float]:
     }
 
 
-def undetected(stored: Stored) -> list[Orbit]:
-    """The orbits whose fitted mass the data do not favour over none by DETECTION_ODDS."""
-    return [orbit for orbit, share in _doubtful(stored).items() if share < _SOME_DRAWS]
-
-
-def trading(stored: Stored) -> dict[Orbit, float]:
-    """The orbits that carry a clear signal in this share of the draws, and none in many others."""
-    return {orbit: share for orbit, share in _doubtful(stored).items() if share >= _SOME_DRAWS}
-
-
-def detected(stored: Stored) -> list[Orbit]:
-    """The orbits of which the data tell something, be it only where the companion is."""
-    system, missing = stored.problem.system, undetected(stored)
-    if stored.posterior.prior_only:
-        return []
-    return [orbit for orbit in system.orbits if orbit not in missing or is_seen(system, orbit)]
+def detections(stored: Stored) -> Detections:
+    system, doubtful = stored.problem.system, _doubtful(stored)
+    missing = [orbit for orbit, share in doubtful.items() if share < _SOME_DRAWS]
+    traded = {orbit: share for orbit, share in doubtful.items() if orbit not in missing}
+    found = [orbit for orbit in system.orbits if orbit not in missing or is_seen(system, orbit)]
+    return Detections([] if stored.posterior.prior_only else found, missing, traded)

@@ -187,8 +187,7 @@ def summarise(stored: Stored, verdict: Json, name: str) -> Json:
     truth = reported_truth(problem, stored.draws)
     parameters = {one: _parameter(stored, one, verdict["parameters"], truth) for one in stored.best}
     medians = system.layout.fixed | {one: entry["median"] for one, entry in parameters.items()}
-    missing, found = detection.undetected(stored), detection.detected(stored)
-    traded = detection.trading(stored)
+    found, missing, traded = detection.detections(stored)
     limited = {f"{orbit.name}.{key}" for orbit in missing for key in detection.LIMITED}
     limits = {
         one: float(np.quantile(stored.draws[one], detection.LIMIT_LEVEL))

@@ -91,7 +91,7 @@ def test_a_known_orbit_is_detected_from_about_three_sigma(sigmas, found):
     planet["mass"] = {"prior": "uniform", "range": [0, "3 Mjup"]}
     settings = {"instruments": {"spec": {"jitter": 0}}, "primary": {"mass": 1}}
     stored = fitted(problem_of(settings | {"companions": {"b": planet}}, rows), ess=300)
-    assert bool(detection.detected(stored)) == found
+    assert bool(detection.detections(stored).found) == found
 
 
 WIDE = {"parallax": 50, "primary.mass": 1, "B.mass": 0, "B.period": 40, "B.eccentricity": 0.2}
