@@ -9,7 +9,7 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 PACKAGE = Path("exosoft_core")
-KERNEL = PACKAGE / "kernel"
+KERNEL = PACKAGE / "core/kernel"
 # Not -ffast-math: the kernel relies on infinities, NaN and the order of its additions.
 FLAGS = ["-std=gnu11", "-O3", "-g0", "-fopenmp-simd", "-fno-math-errno", "-fno-trapping-math"]
 AVX2 = ["-mavx2", "-mfma"]
@@ -20,8 +20,8 @@ INSTRUCTION_SETS = {"portable": [], "avx2": AVX2, "avx512": AVX512} if X86 else 
 
 def list_predictors(folder: Path) -> None:
     """Writes predictors.h, so that a new kind of measurement needs no edit to the kernel."""
-    kinds = sorted(path.parent.name for path in PACKAGE.glob("measurements/*/prediction.h"))
-    lines = [f'#include "measurements/{kind}/prediction.h"' for kind in kinds]
+    kinds = sorted(path.parts[-3] for path in PACKAGE.glob("measurements/*/core/prediction.h"))
+    lines = [f'#include "measurements/{kind}/core/prediction.h"' for kind in kinds]
     predictors = ", ".join(f"{kind}_predictor" for kind in kinds)
     names = ", ".join(f'"{kind}"' for kind in kinds)
     lines.append(f"static const Predictor PREDICTORS[] = {{{predictors}}};")
@@ -47,7 +47,7 @@ class BuildKernel(build_ext):
 
 
 binding = Extension(
-    "exosoft_core.kernel.compiled",
+    "exosoft_core.core.kernel.compiled",
     sources=[str(KERNEL / "compiled.pyx")],
     include_dirs=[str(PACKAGE), str(KERNEL)],
     depends=[str(path) for path in sorted(PACKAGE.rglob("*.[ch]"))],

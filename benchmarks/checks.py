@@ -16,19 +16,19 @@ import emcee
 import numpy as np
 import yaml
 
-from exosoft_core.model.assembly import build_problem
-from exosoft_core.model.problem import Problem
-from exosoft_core.model.quantities import Quantities
-from exosoft_core.model.truth import reported_truth
-from exosoft_core.observations.table import Observations
+from exosoft_core.assembly.building import build_problem
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.assembly.truth import reported_truth
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.quantities import Quantities
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.influence import PULL_SIGMAS, Influence
-from exosoft_core.results.checks.remarks import DEPARTURE_SIGMAS
 from exosoft_core.results.checks.tangent import Tangent, spreads_of
 from exosoft_core.results.n_body.departure import departure
 from exosoft_core.results.n_body.estimate import pairs
-from exosoft_core.results.store.posterior import Stored
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.target import Target
+from exosoft_core.summary.checked import DEPARTURE_SIGMAS
 
 STEPS = 600
 EPOCHS = "epochs: {start: 58000, end: 59500, count: %d, spacing: random}"
@@ -69,7 +69,7 @@ def simulated(written: dict, seed: int) -> Problem:
     return build_problem(validate(Target, written, "benchmark"), Path("nowhere"))
 
 
-def about_the_truth(problem: Problem, seed: int, steps: int) -> Stored:
+def about_the_truth(problem: Problem, seed: int, steps: int) -> Analysed:
     """In place of a whole fit, which would search first: an ensemble that starts at the truth."""
     posterior, generator = problem.posterior, np.random.default_rng(seed)
     truth = reported_truth(problem, {name: np.array([one]) for name, one in problem.truth.items()})
@@ -91,7 +91,7 @@ def about_the_truth(problem: Problem, seed: int, steps: int) -> Stored:
         posterior.evaluate(points)[1],
         {"sampler": {"prior_only": False, "ess": 200}},
     )
-    return Stored(
+    return Analysed(
         problem, draws, {}, phases, likelihood[None], points[likelihood.argmax()], record, {}
     )
 

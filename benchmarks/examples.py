@@ -3,8 +3,8 @@
 import logging
 from pathlib import Path
 
-from exosoft_core.model.assembly import build_problem
-from exosoft_core.model.problem import Problem
+from exosoft_core.assembly.building import build_problem
+from exosoft_core.assembly.problem import Problem
 from exosoft_core.settings.loading import TARGETS_FOLDER, read_target
 
 PROJECT = Path(__file__).resolve().parents[1]

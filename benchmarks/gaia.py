@@ -26,10 +26,10 @@ from pathlib import Path
 
 import numpy as np
 
-from exosoft_core.model.assembly import build_problem
+from exosoft_core.assembly.building import build_problem
+from exosoft_core.fitting.driver import fit
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.samplers.fitting import fit
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.target import Target
 
@@ -60,7 +60,7 @@ def timed_fit(written, folder=Path()):
     target = validate(Target, written, "benchmark")
     problem, began = build_problem(target, folder), time.process_time()
     with contextlib.redirect_stderr(io.StringIO()):
-        stored = Stored.of(problem, fit(problem.posterior, target.sampler))
+        stored = Analysed.of(problem, fit(problem.posterior, target.sampler))
     converged = assess(stored)["converged"]
     return time.process_time() - began, converged, stored
 

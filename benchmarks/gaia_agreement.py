@@ -20,9 +20,9 @@ import numpy as np
 from astropy.table import Table
 from astropy.utils import iers
 
-from exosoft_core.measurements.scans.along_scan import BARYCENTRE
-from exosoft_core.model.assembly import build_problem
-from exosoft_core.model.residuals import residuals
+from exosoft_core.assembly.building import build_problem
+from exosoft_core.core.model.residuals import residuals
+from exosoft_core.measurements.scans.core.along_scan import BARYCENTRE
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.target import Target
 

@@ -14,10 +14,10 @@ from peers import with_orbitize
 
 from examples import example
 from exosoft_core import solve_kepler
-from exosoft_core.kernel import compiled
-from exosoft_core.model.problem import Problem
-from exosoft_core.observations.table import Observations
-from exosoft_core.samplers.fitting import fit
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.core.kernel import compiled
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.fitting.driver import fit
 from exosoft_core.settings.schema import Sampler, SystemSettings
 
 GENERATOR = np.random.default_rng(1)

@@ -23,13 +23,13 @@ import radvel
 import yaml
 from sampling import least_ess, measure_chains
 
-from exosoft_core.model.assembly import build_problem
-from exosoft_core.model.problem import Problem
-from exosoft_core.observations.table import Observations
+from exosoft_core.assembly.building import build_problem
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.samplers.diagnostics import on_a_line
+from exosoft_core.fitting.driver import fit
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.samplers.diagnostics import on_a_line
-from exosoft_core.samplers.fitting import fit
 from exosoft_core.settings.loading import read_target, validate
 from exosoft_core.settings.schema import SystemSettings
 from exosoft_core.settings.target import Target
@@ -135,10 +135,10 @@ def with_radvel(problem: Problem, draws):
     )
 
 
-def our_fit(name: str, target: Target, folder: Path, ess: int) -> tuple[Stored, float]:
+def our_fit(name: str, target: Target, folder: Path, ess: int) -> tuple[Analysed, float]:
     began = time.process_time()
     problem = build_problem(target, folder)
-    stored = Stored.of(
+    stored = Analysed.of(
         problem, fit(problem.posterior, target.sampler.model_copy(update={"ess": ess}))
     )
     seconds = time.process_time() - began

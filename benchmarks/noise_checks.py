@@ -12,13 +12,13 @@ import numpy as np
 import yaml
 from scipy import special
 
-from exosoft_core.model.posterior import Posterior
-from exosoft_core.model.problem import Problem
-from exosoft_core.model.residuals import residuals
-from exosoft_core.noise.warnings import unmodelled_noise
-from exosoft_core.observations.table import Observations
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.posterior import Posterior
+from exosoft_core.core.model.residuals import residuals
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.schema import SystemSettings
+from exosoft_core.summary.noise import unmodelled_noise
 
 GENERATOR = np.random.default_rng(1)
 WORDS = ("correlated in time", "follow the indicator", "heavy tails")

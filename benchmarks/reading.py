@@ -16,7 +16,7 @@ import numpy as np
 from astropy.table import Table
 from openpyxl import Workbook
 
-from exosoft_core.observations.ingest import read_entries
+from exosoft_core.reading.ingest import read_entries
 from exosoft_core.settings.data import DataEntry
 from exosoft_core.settings.loading import TARGETS_FOLDER, read_target
 

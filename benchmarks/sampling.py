@@ -31,8 +31,8 @@ from arviz_stats.base import array_stats
 
 import exosoft_core
 from examples import PROJECT, example
-from exosoft_core.results.store.posterior import read_stored
-from exosoft_core.samplers.diagnostics import TAILS, on_a_line
+from exosoft_core.core.samplers.diagnostics import TAILS, on_a_line
+from exosoft_core.results.analysis.analysed import Analysed
 
 WALKERS = 40
 SMALL, LARGE = 4000, 200_000
@@ -69,7 +69,7 @@ def measure_ours(target: str, repeats: int):
             shutil.rmtree(results / "checkpoints")
             costs[ess].append(snakemake(folder, f"results/{target}/posterior.nc", 1)[0])
             if ess not in sizes:
-                draws = read_stored(results / "posterior.nc").draws
+                draws = Analysed.read(results / "posterior.nc").draws
                 sizes[ess] = least_ess(on_a_line(*item) for item in draws.items())
     rate = (sizes[LARGE] - sizes[SMALL]) / (np.median(costs[LARGE]) - np.median(costs[SMALL]))
     return rate, seconds, {name: one.ravel()[::50] for name, one in draws.items()}

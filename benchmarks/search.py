@@ -29,7 +29,7 @@ import numpy as np
 import yaml
 
 from examples import PROJECT
-from exosoft_core.model.assembly import build_problem
+from exosoft_core.assembly.building import build_problem
 from exosoft_core.settings.loading import TARGETS_FOLDER, read_target
 
 PRIORS = {"days": [1.5, 10_000], "knee": 1, "semi_amplitude": 1000, "jitter": 100, "rayleigh": 0.2}

@@ -11,7 +11,7 @@ _HOMES = {
     "fit": "api.fitting",
     "load_target": "api.target",
     "open_result": "api.result",
-    "solve_kepler": "orbits.kepler",
+    "solve_kepler": "core.orbits.kepler",
     "workflow_path": "stages.shipped",
 }
 __all__ = list(_HOMES)

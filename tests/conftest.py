@@ -23,14 +23,14 @@ settings.load_profile("repeatable")
 
 def pytest_generate_tests(metafunc):
     if "every_instruction_set" in metafunc.fixturenames:
-        from exosoft_core.kernel import compiled  # only now, with the threads set
+        from exosoft_core.core.kernel import compiled  # only now, with the threads set
 
         metafunc.parametrize("every_instruction_set", compiled.INSTRUCTION_SETS, indirect=True)
 
 
 @pytest.fixture
 def every_instruction_set(request):
-    from exosoft_core.kernel import compiled
+    from exosoft_core.core.kernel import compiled
 
     usual = compiled.instruction_set()
     compiled.use_instruction_set(request.param)

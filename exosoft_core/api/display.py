@@ -4,8 +4,8 @@ from jinja2 import Environment, StrictUndefined
 
 from exosoft_core.report.parameters import parameter_tables
 from exosoft_core.report.parts import gathered
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
-from exosoft_core.results.store.posterior import Stored
 from exosoft_core.results.wording.quoting import fit_lines, verdict_line
 
 # No colour is set but a border's, so that it reads on a dark theme too.
@@ -43,7 +43,7 @@ _TEMPLATE = """\
 """
 
 
-def as_html(stored: Stored, summary: Json) -> str:
+def as_html(stored: Analysed, summary: Json) -> str:
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     return environment.from_string(_TEMPLATE).render(
         summary=summary,

@@ -10,9 +10,9 @@ from typing import Any
 from exosoft_core.api.inputs import TargetFiles
 from exosoft_core.api.progress import showing
 from exosoft_core.api.result import Result, with_warning
+from exosoft_core.api.result_folder import ResultFolder
 from exosoft_core.api.workspace import Workspace
 from exosoft_core.errors import InputError
-from exosoft_core.results.finished import Finished
 
 
 def fit(
@@ -39,7 +39,7 @@ def fit(
             workspace.run(stage, cores or _usable_cores())
             bar.update()
         bar.set_postfix_str("")
-    return with_warning(Result(Finished(workspace.results), workspace))
+    return with_warning(Result(ResultFolder(workspace.results), workspace))
 
 
 def _usable_cores() -> int:

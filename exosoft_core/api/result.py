@@ -12,17 +12,17 @@ import numpy as np
 from astropy import units
 from astropy.table import QTable
 
+from exosoft_core.api.result_folder import ResultFolder, find_fit
 from exosoft_core.api.written import as_written
 from exosoft_core.errors import InputError
-from exosoft_core.results.finished import Finished, find_fit
 from exosoft_core.results.forecast import predictions
 from exosoft_core.results.forecast.information import information_gains, information_rows
 from exosoft_core.results.n_body.survivors import survival_flags
 from exosoft_core.results.percentiles import continuous, some_rows
-from exosoft_core.results.wording.summary_text import summary_text
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.outputs import Plots, Predict
 from exosoft_core.settings.text import suggestion
+from exosoft_core.summary.text import summary_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +42,7 @@ def _needing(method: str, library: str) -> Iterator[None]:
 
 
 class Result:
-    def __init__(self, fit: Finished, workspace: "Workspace | None" = None):
+    def __init__(self, fit: ResultFolder, workspace: "Workspace | None" = None):
         self._stored, self._folder, self._workspace = fit.stored, fit.folder, workspace
         self.summary: dict[str, Any] = fit.summary
         """The content of summary.json."""

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.assembly.building import build_problem
+from exosoft_core.core.model.posterior import Posterior
+from exosoft_core.core.orbits.angles import unwrap
+from exosoft_core.core.samplers.annealing.annealing import Annealed, anneal
+from exosoft_core.core.samplers.tuning.tuned import tune, tune_widths
 from exosoft_core.errors import InputError
-from exosoft_core.model.assembly import build_problem
-from exosoft_core.model.posterior import Posterior
-from exosoft_core.orbits.angles import unwrap
-from exosoft_core.samplers.search.annealing import Annealed, anneal
-from exosoft_core.samplers.tuning.tuned import tune, tune_widths
 from exosoft_core.settings.loading import read_target
 
 

@@ -5,8 +5,8 @@ from argparse import ArgumentParser, Namespace
 from contextlib import chdir
 from pathlib import Path
 
+from exosoft_core.assembly.building import build_problem
 from exosoft_core.errors import InputError
-from exosoft_core.model.assembly import build_problem
 from exosoft_core.settings.loading import TARGETS_FOLDER, read_target
 from exosoft_core.stages.planning.plan import Planner
 

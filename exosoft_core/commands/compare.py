@@ -3,12 +3,12 @@
 import sys
 from argparse import ArgumentParser, Namespace
 
+from exosoft_core.api.result_folder import find_fit
 from exosoft_core.errors import InputError
 from exosoft_core.report import ecsv
 from exosoft_core.report.ranking import ranking_table
 from exosoft_core.report.table import FORMS
 from exosoft_core.results.comparison import compare
-from exosoft_core.results.finished import find_fit
 
 
 def add_arguments(parser: ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from exosoft_core.commands.new import add_output_option
 from exosoft_core.errors import InputError
-from exosoft_core.observations.ingest import read_entries
+from exosoft_core.reading.ingest import read_entries
 from exosoft_core.settings.data import DataEntry
 from exosoft_core.settings.document import read_document
 from exosoft_core.settings.legacy import LegacySettings

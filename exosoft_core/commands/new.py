@@ -7,10 +7,10 @@ from string import ascii_lowercase
 from typing import Any
 
 from exosoft_core.commands.read import add_entry_options, entry_options
+from exosoft_core.core.model.observations import Observations
 from exosoft_core.errors import InputError
-from exosoft_core.observations.bodies import PRIMARY
-from exosoft_core.observations.ingest import read_entries
-from exosoft_core.observations.table import Observations
+from exosoft_core.reading.bodies import PRIMARY
+from exosoft_core.reading.ingest import read_entries
 from exosoft_core.settings.data import DataEntry
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.schema import MAX_COMPANIONS

@@ -5,11 +5,11 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from exosoft_core.api.result_folder import ResultFolder, find_fit
 from exosoft_core.errors import InputError
 from exosoft_core.report import ecsv
 from exosoft_core.report.forecast import forecast_tables
 from exosoft_core.report.table import FORMS
-from exosoft_core.results.finished import Finished, find_fit
 from exosoft_core.results.forecast.information import information_gains
 from exosoft_core.results.forecast.predictions import predicted_intervals
 from exosoft_core.settings.loading import validate
@@ -67,7 +67,7 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
-def _draw(fit: Finished, settings: Predict, folder: Path) -> None:
+def _draw(fit: ResultFolder, settings: Predict, folder: Path) -> None:
     from exosoft_core.figures.catalogue import figures_of
     from exosoft_core.figures.drawing import style  # matplotlib is slow to import
     from exosoft_core.figures.drawing.fit import PlottedFit

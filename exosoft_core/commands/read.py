@@ -5,8 +5,8 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 from typing import Any, get_origin
 
-from exosoft_core.observations.ecsv import write_observations
-from exosoft_core.observations.ingest import read_entries
+from exosoft_core.reading.ecsv import write_observations
+from exosoft_core.reading.ingest import read_entries
 from exosoft_core.settings.data import DataEntry
 from exosoft_core.settings.loading import validate
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from exosoft_core.assembly.building import blaming
+from exosoft_core.assembly.simulation import simulate
 from exosoft_core.errors import InputError
-from exosoft_core.model.assembly import blaming
-from exosoft_core.model.simulation import simulate
-from exosoft_core.observations.ecsv import write_observations
-from exosoft_core.observations.ingest import read_observations
+from exosoft_core.reading.ecsv import write_observations
+from exosoft_core.reading.ingest import read_observations
 from exosoft_core.settings.loading import TARGETS_FOLDER, read_target
 
 

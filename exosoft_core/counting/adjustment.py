@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.model.residuals import Residuals, residuals
-from exosoft_core.orbits.angles import wrap
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.settings.parameters import kind_of
+from exosoft_core.core.model.residuals import Residuals, residuals
+from exosoft_core.core.orbits.angles import wrap
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.priors.parameters import kind_of
+from exosoft_core.results.analysis.analysed import Analysed
 
 _STEP = 1e-3
 _DISTINCT = 1e-6
@@ -85,7 +85,7 @@ class Adjustment:
 class Linearised:
     """The derivatives of a fit's model by each parameter that moves it."""
 
-    def __init__(self, stored: Stored, point: Array):
+    def __init__(self, stored: Analysed, point: Array):
         posterior = stored.posterior
         layout, linear = posterior.system.layout, posterior.draw_linear(point[None])[0]
         self.system, self.fitted = posterior.system, residuals(posterior, point, linear)
@@ -98,7 +98,7 @@ class Linearised:
         known = {name: one.measured for name, one in layout.free.items()} | layout.integrated
         self._priors = {name: prior for name in self.derivatives if (prior := known[name])}
 
-    def _differences(self, stored: Stored, point: Array) -> dict[str, Array]:
+    def _differences(self, stored: Analysed, point: Array) -> dict[str, Array]:
         posterior, system = stored.posterior, self.system
         if not posterior.names:
             return {}

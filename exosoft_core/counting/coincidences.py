@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.counting.adjustment import Linearised
 from exosoft_core.counting.indicators import indicator_frequencies
 from exosoft_core.counting.series import Series
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.results.wording.rounding import significant
 
 _YEAR = 1 / DAYS_PER_YEAR

@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.percentiles import some_rows
-from exosoft_core.results.store.posterior import Stored
 
 _DRAWS = 20_000
 _FAINTEST = 0.1
@@ -33,7 +33,7 @@ class Interval(NamedTuple):
 class Inclusion:
     """The companions' frequencies in the draws of every count, with the counts' probabilities."""
 
-    def __init__(self, fits: Sequence[Stored], probabilities: Sequence[float]):
+    def __init__(self, fits: Sequence[Analysed], probabilities: Sequence[float]):
         self.probabilities = probabilities
         self.width = 1 / max(float(np.ptp(fits[0].problem.system.span_mjd)), 1e-3)
         self.rows = [some_rows(fit, _DRAWS) for fit in fits]

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.observations import INDICATOR_PREFIX, Observations
+from exosoft_core.core.model.residuals import Residuals
+from exosoft_core.core.noise.independent.white import Independent
 from exosoft_core.counting.adjustment import Adjustment
 from exosoft_core.counting.peaks import find_peaks
 from exosoft_core.counting.series import FEWEST_EPOCHS, Series
-from exosoft_core.model.residuals import Residuals
-from exosoft_core.noise.white import Independent
-from exosoft_core.observations.table import INDICATOR_PREFIX, Observations
 
 _FLARE_SIGMAS = 4.0
 

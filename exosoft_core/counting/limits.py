@@ -7,12 +7,12 @@ in the amplitude, so the amplitude at which each one passes the threshold is sol
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR, METRES_PER_SECOND_PER_AU_YR
+from exosoft_core.core.orbits.elements import mass_from_amplitude
 from exosoft_core.counting.peaks import threshold
 from exosoft_core.counting.spectrum import Spectrum
-from exosoft_core.orbits.constants import DAYS_PER_YEAR, METRES_PER_SECOND_PER_AU_YR
-from exosoft_core.orbits.elements import mass_from_amplitude
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
-from exosoft_core.results.store.posterior import Stored
 
 PERCENTAGES = (5, 25, 50, 75, 95)
 BINS_PER_DECADE = 9
@@ -51,7 +51,7 @@ def _amplitudes(spectrum: Spectrum, periods_days: Array) -> Array:
     return np.array(found)
 
 
-def _stellar_mass(stored: Stored, medians: dict[str, float]) -> float | None:
+def _stellar_mass(stored: Analysed, medians: dict[str, float]) -> float | None:
     """None unless the target gives it or the fit measures it."""
     system = stored.problem.system
     given, sensitivity = system.settings.primary.mass, system.sensitivity
@@ -62,7 +62,7 @@ def _stellar_mass(stored: Stored, medians: dict[str, float]) -> float | None:
     return given.measured[0] if given.measured else given.fixed
 
 
-def _masses(stored: Stored, shows: str, periods_days: Array, amplitudes: Array) -> Array | None:
+def _masses(stored: Analysed, shows: str, periods_days: Array, amplitudes: Array) -> Array | None:
     """In solar masses: minimum masses from velocities, and those of dark bodies from the sky."""
     system, years = stored.problem.system, periods_days[:, None] / DAYS_PER_YEAR
     values = stored.posterior.values(stored.points[::10], stored.linear[::10])
@@ -88,7 +88,7 @@ def _by_percentage(table: Array) -> Json:
     }
 
 
-def detection_limits(stored: Stored, spectrum: Spectrum) -> Json | None:
+def detection_limits(stored: Analysed, spectrum: Spectrum) -> Json | None:
     """For bins of period, by the percentage of orbits that would be found. None is no limit."""
     if threshold(spectrum) > _HOPELESS:
         return None

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.samplers.evidence import Evidence, combine
 from exosoft_core.counting.inclusion import Inclusion
 from exosoft_core.counting.rule import BAYES_FACTOR, Verdict, bracket, choose, goes_on, is_beaten
 from exosoft_core.counting.signals import find_signals
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.samplers.evidence import Evidence, combine
 
 FORMAT_VERSION = 1
 _BINS = 300
@@ -47,7 +47,7 @@ def _ending(verdicts: Sequence[Verdict]) -> str:
     return "no_gain" if verdicts[-1]["converged"] else "unconverged"
 
 
-def _curve(largest: Stored, inclusion: Inclusion) -> Json | None:
+def _curve(largest: Analysed, inclusion: Inclusion) -> Json | None:
     """In even steps of log period, over the range in which companions were sought."""
     if not largest.problem.added:
         return None
@@ -60,7 +60,7 @@ def _curve(largest: Stored, inclusion: Inclusion) -> Json | None:
     }
 
 
-def conclude(fits: Sequence[Stored], verdicts: Sequence[Verdict], up_to: int) -> Json:
+def conclude(fits: Sequence[Analysed], verdicts: Sequence[Verdict], up_to: int) -> Json:
     """From the fits that add 0, 1, ... companions, and the content of their convergence.json."""
     chosen = choose(verdicts)
     inclusion = Inclusion(fits, count_weights(verdicts).tolist())

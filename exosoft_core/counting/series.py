@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
+from exosoft_core.assembly.added import LONGEST_IN_SPANS, SHORTEST_DAYS
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.counting.fourier import Transform
-from exosoft_core.model.added import LONGEST_IN_SPANS, SHORTEST_DAYS
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
-from exosoft_core.results.store.posterior import Stored
+from exosoft_core.results.analysis.analysed import Analysed
 
 UNITS = {"velocity": "m/s", "photocentre": "mas"}
 FEWEST_EPOCHS = 6
@@ -113,7 +113,7 @@ class Series:
         return self.frequencies[places]
 
 
-def series_of(stored: Stored) -> list[Series]:
+def series_of(stored: Analysed) -> list[Series]:
     """Those with enough epochs to search, the primary's first. Kinds that show the same join."""
     system, first = stored.problem.system, 0
     parts = defaultdict(list)

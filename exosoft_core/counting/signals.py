@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from exosoft_core.counting.adjustment import Linearised
 from exosoft_core.counting.coincidences import Coincidences, Doubt, Tone, days, fitted_tones
 from exosoft_core.counting.inclusion import Inclusion, Interval
-from exosoft_core.counting.scrutiny import Scrutiny
+from exosoft_core.counting.orbit_tests import OrbitTests
 from exosoft_core.counting.series import series_of
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
-from exosoft_core.results.store.posterior import Stored
 
 _LISTED = 0.5
 """A signal that the chosen fit lacks is listed if its false inclusion probability is under this."""
@@ -22,12 +22,12 @@ _GRAVITY = ("trend", "alias", "activity")
 class _Carrier(NamedTuple):
     """The fit that shows a signal best, the draws that hold it, and which orbit does in each."""
 
-    stored: Stored
+    stored: Analysed
     rows: NDArray[np.intp]
     orbits: NDArray[np.intp]
 
 
-def _carrier(fits: Sequence[Stored], inclusion: Inclusion, interval: Interval) -> _Carrier:
+def _carrier(fits: Sequence[Analysed], inclusion: Inclusion, interval: Interval) -> _Carrier:
     shares = [np.mean(one >= 0) for one in interval.members]
     count = int(np.argmax(np.multiply(shares, np.maximum(inclusion.probabilities, 1e-300))))
     held = interval.members[count] >= 0
@@ -59,7 +59,7 @@ def _doubts(carrier: _Carrier, interval: Interval, likelier: Sequence[Interval])
         if rivals and coincidences.shift_between(middle, other.frequencies[1]):
             yield Doubt("alias", f"it is an alias of the likelier {days(other.frequencies[1])}")
     if signal is not None:
-        yield from Scrutiny(searched[0], linearised, name, signal).doubts()
+        yield from OrbitTests(searched[0], linearised, name, signal).doubts()
 
 
 def _median(carrier: _Carrier, key: str) -> float | None:
@@ -75,7 +75,7 @@ def _median(carrier: _Carrier, key: str) -> float | None:
     return float(np.median(values))
 
 
-def _companions(stored: Stored, intervals: Sequence[Interval], chosen: int) -> list[str | None]:
+def _companions(stored: Analysed, intervals: Sequence[Interval], chosen: int) -> list[str | None]:
     """Orbits whose period ranges overlap may trade signals, so each goes to its usual holder."""
     left: list[str | None] = list(stored.problem.system.companions)
     owners = []
@@ -89,7 +89,7 @@ def _companions(stored: Stored, intervals: Sequence[Interval], chosen: int) -> l
     return owners
 
 
-def find_signals(fits: Sequence[Stored], inclusion: Inclusion, chosen: int) -> Iterator[Json]:
+def find_signals(fits: Sequence[Analysed], inclusion: Inclusion, chosen: int) -> Iterator[Json]:
     """Those of the added companions, then any other that is more likely than not."""
     intervals, added = list(inclusion.intervals(chosen)), fits[chosen].problem.added
     for interval, name in zip(intervals, _companions(fits[chosen], intervals, chosen), strict=True):

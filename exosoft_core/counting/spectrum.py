@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.noise.model import Covariance
 from exosoft_core.counting.adjustment import Adjustment
 from exosoft_core.counting.series import Series
-from exosoft_core.noise.model import Covariance
 
 BLIND = 1e-6
 """A wave of which the fit's freedoms leave less than this share of the power cannot be seen."""

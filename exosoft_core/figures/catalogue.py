@@ -6,8 +6,8 @@ from exosoft_core.figures.checks import leave_one_out, n_body, of_survivors
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.plot import Plot
 from exosoft_core.figures.posterior.chi2_map import chi2_map
+from exosoft_core.figures.posterior.corner import corner_plot
 from exosoft_core.figures.posterior.marginals import marginals
-from exosoft_core.figures.posterior.pairs import corner_plot
 from exosoft_core.figures.posterior.priors import priors
 from exosoft_core.figures.posterior.traces import traces
 from exosoft_core.figures.prediction import prediction, when_to_observe

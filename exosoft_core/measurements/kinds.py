@@ -11,18 +11,15 @@ from importlib.util import find_spec
 from types import ModuleType
 
 NAMES = ("rv", "astrometry", "hgca", "hgca_scans", "gaia", "hipparcos", "indicator")
-_PACKAGES, _PRESENTING = ("noise", "counting", "systems"), ("warnings", "methods", "figures")
-"""These packages are no kinds of measurement, but may play these roles too."""
-
-
-def kind_part(kind: str, role: str) -> ModuleType | None:
-    """The module in which a kind plays a role, if it does."""
-    package = f"exosoft_core.{kind}" if kind in _PACKAGES else f"exosoft_core.measurements.{kind}"
-    name = f"{package}.{role}"
-    return import_module(name) if find_spec(package) and find_spec(name) else None
+_OTHERS = {
+    "remarks": ("summary.noise", "summary.counting", "summary.pairs"),
+    "prose": ("report.noise", "report.counting", "report.ties"),
+    "figures": ("figures.activity", "figures.counting", "figures.pairs"),
+}
 
 
 def kind_parts(role: str) -> dict[str, ModuleType]:
     """By kind, the modules of all that play this role."""
-    kinds = (*NAMES, *_PACKAGES) if role in _PRESENTING else NAMES
-    return {kind: part for kind in kinds if (part := kind_part(kind, role))}
+    names = {kind: f"exosoft_core.measurements.{kind}.{role}" for kind in NAMES}
+    names |= {name: f"exosoft_core.{name}" for name in _OTHERS.get(role, ())}
+    return {kind: import_module(name) for kind, name in names.items() if find_spec(name)}

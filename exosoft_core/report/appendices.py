@@ -10,12 +10,12 @@ import yaml
 
 from exosoft_core import __version__
 from exosoft_core.arrays import Array
-from exosoft_core.observations.table import UNITS
+from exosoft_core.core.model.observations import UNITS
 from exosoft_core.report.parts import declared, epochs, quantities
 from exosoft_core.report.phrase import number, plain
 from exosoft_core.report.table import Row, Table
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
-from exosoft_core.results.store.posterior import Stored
 from exosoft_core.results.wording.rounding import Rounded, decimals_for, to_decimals
 from exosoft_core.results.wording.units import date_text, plain_unit
 
@@ -32,7 +32,7 @@ _LIBRARIES = (
 )
 
 
-def data_table(stored: Stored, further: Mapping[str, Array]) -> Table:
+def data_table(stored: Analysed, further: Mapping[str, Array]) -> Table:
     rows, fitted, labels = stored.problem.observations, stored.residuals, declared("COLUMNS")
     dates, names = epochs(stored), quantities(stored)
     residual, groups = fitted.residual, dict[str, list[Row]]()
@@ -117,7 +117,7 @@ def _version(library: str) -> str:
         return "not installed"
 
 
-def provenance(stored: Stored) -> dict[str, str]:
+def provenance(stored: Analysed) -> dict[str, str]:
     versions = ", ".join(f"{library} {_version(library)}" for library in _LIBRARIES)
     return {
         "Seed": str(stored.record["sampler"]["seed"]),
@@ -138,7 +138,7 @@ def _as_written(settings: Any) -> Any:
     return {key: _as_written(value) for key, value in settings.items()}
 
 
-def settings_text(stored: Stored, outputs: Json) -> str:
+def settings_text(stored: Analysed, outputs: Json) -> str:
     """The settings of the fit and `outputs`, as they would be written in a target."""
     system = stored.problem.settings.model_dump(mode="json", exclude_defaults=True)
     data = {"data": stored.problem.data_entries} if stored.problem.data_entries else {}

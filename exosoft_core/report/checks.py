@@ -12,13 +12,13 @@ from exosoft_core.report.sentences import Sentence, listed
 from exosoft_core.report.table import Row, Table
 from exosoft_core.results.checks.influence import PULL_SIGMAS
 from exosoft_core.results.checks.leave_one_out import MOST_REWEIGHTED, PARETO_LIMIT
-from exosoft_core.results.checks.remarks import departs
 from exosoft_core.results.checks.sensitivity import HALVED, THRESHOLD
 from exosoft_core.results.n_body.survivors import MOST_DRIFT
 from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording import quoting
 from exosoft_core.results.wording.rounding import significant
 from exosoft_core.results.wording.units import date_text
+from exosoft_core.summary.checked import departs
 
 _ROWS_SHOWN = 10
 _DECIDERS = {"data": "the data", "measured": "a measured value", "prior": "the prior"}

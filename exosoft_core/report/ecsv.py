@@ -3,13 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 from exosoft_core.arrays import Array
-from exosoft_core.observations.table import UNITS
+from exosoft_core.core.model.observations import UNITS
 from exosoft_core.report.columns import columns_of, written
 from exosoft_core.report.parameters import prior_phrase
 from exosoft_core.report.parts import epochs, quantities
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.forecast.information import Gain, information_rows
 from exosoft_core.results.store.documents import Json
-from exosoft_core.results.store.posterior import Stored
 from exosoft_core.results.wording import quoting
 
 
@@ -40,7 +40,7 @@ def parameters(summary: Json) -> str:
     return written(columns_of(rows), summary)
 
 
-def residuals(summary: Json, stored: Stored, further: Mapping[str, Array]) -> str:
+def residuals(summary: Json, stored: Analysed, further: Mapping[str, Array]) -> str:
     rows, fitted = stored.problem.observations, stored.residuals
     columns = {
         "mjd": epochs(stored),

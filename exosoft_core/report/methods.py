@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from exosoft_core import __version__
+from exosoft_core.core.priors.parameters import kind_of, split_name
 from exosoft_core.report.parts import answers, declared
 from exosoft_core.report.phrase import Phrase, joined, mathematics
 from exosoft_core.report.references import cite
 from exosoft_core.report.sentences import Sentence, counted, listed
 from exosoft_core.report.sources import published_priors
-from exosoft_core.results.checks.detection import LIMITED
+from exosoft_core.results.analysis.analysed import Analysed
+from exosoft_core.results.analysis.detection import LIMITED
 from exosoft_core.results.store.documents import Json
-from exosoft_core.results.store.posterior import Stored
 from exosoft_core.results.wording.quoting import limit_of
-from exosoft_core.settings.parameters import kind_of, split_name
 
 _SAMPLERS: dict[str, Sentence] = {
     "auto": [
@@ -30,7 +30,7 @@ def _clause(lead: str, items: Sequence[Phrase | str]) -> Phrase:
     return joined([lead, listed(items)] if items else [])
 
 
-def _model(stored: Stored, summary: Json) -> Iterator[Sentence]:
+def _model(stored: Analysed, summary: Json) -> Iterator[Sentence]:
     system, count = stored.problem.system, len(summary["companions"])
     model = counted(count, "Keplerian orbit", "Keplerian orbits in Jacobi coordinates")
     yield [
@@ -58,12 +58,12 @@ def _model(stored: Stored, summary: Json) -> Iterator[Sentence]:
         yield from further
 
 
-def _priors(stored: Stored) -> Iterator[Sentence]:
+def _priors(stored: Analysed) -> Iterator[Sentence]:
     published = list(published_priors(stored))
     yield ["The table of parameters lists the priors", _clause(", among them ", published), "."]
 
 
-def _sampling(stored: Stored) -> Iterator[Sentence]:
+def _sampling(stored: Analysed) -> Iterator[Sentence]:
     record, (replicas, length) = stored.record, stored.log_likelihood.shape
     kept = f"{replicas * length} draws"
     if not stored.posterior.names:
@@ -134,7 +134,7 @@ def _outcome(summary: Json) -> Iterator[Sentence]:
     ]
 
 
-def methods(stored: Stored, summary: Json, checks: Iterable[Sentence] = ()) -> Phrase:
+def methods(stored: Analysed, summary: Json, checks: Iterable[Sentence] = ()) -> Phrase:
     software = {
         "NumPy": "harris2020",
         "SciPy": "virtanen2020",

@@ -2,6 +2,7 @@
 
 from math import log10
 
+from exosoft_core.core.priors.parameters import kind_of, split_name
 from exosoft_core.report.phrase import Phrase, joined, mathematics, number, plain, unit_phrase
 from exosoft_core.report.shapes import SHAPE_NAMES, default_constants
 from exosoft_core.report.table import Row, Table
@@ -9,7 +10,6 @@ from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording import quoting
 from exosoft_core.results.wording.rounding import decimals_for, to_decimals, with_exponent
 from exosoft_core.results.wording.units import Unit
-from exosoft_core.settings.parameters import kind_of, split_name
 
 _IN_THE_UNIT = ("knee", "scale", "peak")
 """Constants that have the unit of their parameter."""

@@ -6,20 +6,20 @@ from typing import Any
 from exosoft_core.arrays import Array
 from exosoft_core.measurements.kinds import kind_parts
 from exosoft_core.report import check_references
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.roles import merged, offered
-from exosoft_core.results.store.posterior import Stored
 
-PARTS = kind_parts("methods") | {"checks": check_references}
+PARTS = kind_parts("prose") | {"checks": check_references}
 
 
-def answers(function: str, stored: Stored, *arguments: Any) -> Iterator[Any]:
+def answers(function: str, stored: Analysed, *arguments: Any) -> Iterator[Any]:
     """What each module that bears on this fit returns, unless that is nothing."""
     for ask in offered(PARTS, function, stored.problem.system.terms):
         if answer := ask(stored, *arguments):
             yield answer
 
 
-def gathered(function: str, stored: Stored, *arguments: Any) -> dict[str, Any]:
+def gathered(function: str, stored: Analysed, *arguments: Any) -> dict[str, Any]:
     """Answers that are dictionaries, as one."""
     found = answers(function, stored, *arguments)
     return {key: one for answer in found for key, one in answer.items()}
@@ -29,7 +29,7 @@ def declared(table: str) -> dict[str, Any]:
     return merged(PARTS, table)
 
 
-def epochs(stored: Stored) -> Array:
+def epochs(stored: Analysed) -> Array:
     """The MJD of each value of `stored.residuals`."""
     rows, fitted = stored.problem.observations, stored.residuals
     mjd: Array = rows["time"][fitted.row]
@@ -39,7 +39,7 @@ def epochs(stored: Stored) -> Array:
     return mjd
 
 
-def quantities(stored: Stored) -> list[str]:
+def quantities(stored: Analysed) -> list[str]:
     """What each value of `stored.residuals` is: its column, or the name that its row gives it."""
     rows, fitted, named_by = stored.problem.observations, stored.residuals, declared("NAMED_BY")
     return [

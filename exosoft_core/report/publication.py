@@ -16,10 +16,10 @@ from exosoft_core.report.phrase import Phrase
 from exosoft_core.report.references import ARTICLES, Article, bibtex, cited_in
 from exosoft_core.report.rendering import render
 from exosoft_core.report.table import FORMS, Table
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.forecast.information import Gain, information_gains
 from exosoft_core.results.forecast.predictions import predicted_intervals
 from exosoft_core.results.store.documents import Json
-from exosoft_core.results.store.posterior import Stored
 from exosoft_core.results.wording import quoting
 from exosoft_core.settings.outputs import Checks, Plots, Predict
 
@@ -42,7 +42,7 @@ def _in_every_form(stem: str, tables: list[Table]) -> dict[str, str]:
 
 @dataclass(frozen=True)
 class Publication:
-    stored: Stored
+    stored: Analysed
     summary: Json
     verdict: Json
     plots: Plots

@@ -20,7 +20,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from exosoft_core.report.phrase import Phrase, joined
-from exosoft_core.results.store.posterior import Stored
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.wording.units import date_text
 
 Sentence = Sequence[Phrase | str]
@@ -34,7 +34,7 @@ def counted(count: int, one: str, many: str) -> str:
     return f"one {one}" if count == 1 else f"{count} {many}"
 
 
-def rows_phrase(stored: Stored, kind: str, one: str, many: str) -> Phrase:
+def rows_phrase(stored: Analysed, kind: str, one: str, many: str) -> Phrase:
     """As "56 radial velocities (HIRES; 1996 to 2015)"."""
     rows = stored.problem.observations.of_kind(kind)
     years = dict.fromkeys(date_text(mjd, "%Y") for mjd in (rows["time"].min(), rows["time"].max()))

@@ -2,7 +2,7 @@
 
 from inspect import signature
 
-from exosoft_core.priors.shapes import SHAPES
+from exosoft_core.core.priors.shapes import SHAPES
 
 SHAPE_NAMES = {
     "log_uniform": "log-uniform",

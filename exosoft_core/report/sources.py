@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from exosoft_core.priors.declaration import Declaration
+from exosoft_core.core.priors.declaration import Declaration
+from exosoft_core.core.priors.parameters import KINDS, kind_of
 from exosoft_core.report.phrase import Phrase, joined
 from exosoft_core.report.references import cite
 from exosoft_core.report.sentences import listed
 from exosoft_core.report.shapes import default_constants
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.sections import section_of
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.settings.parameters import KINDS, kind_of
 
 
 class _Source(NamedTuple):
@@ -56,7 +56,7 @@ def _constants(declared: Declaration) -> tuple[float, ...]:
     return tuple((default_constants(declared.shape) | declared.constants).values())
 
 
-def published_priors(stored: Stored) -> Iterator[Phrase]:
+def published_priors(stored: Analysed) -> Iterator[Phrase]:
     """As "a beta distribution (Kipping 2013) for the eccentricity"."""
     problem, uses = stored.problem, dict[Phrase, dict[str, None]]()
     for name, one in problem.system.layout.free.items():

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
+from exosoft_core.core.priors.parameters import KINDS
 from exosoft_core.errors import InputError
 from exosoft_core.report.parameters import mark_notes, mark_of
 from exosoft_core.report.phrase import Phrase, joined, number, unit_phrase
 from exosoft_core.report.rendering import render
 from exosoft_core.results.store.documents import Json, read_document
 from exosoft_core.results.wording import quoting
-from exosoft_core.settings.parameters import KINDS
 
 FORMAT_VERSION = 1
 _KEYS = ("mass", "minimum_mass", "period", "eccentricity", "semi_major_axis")

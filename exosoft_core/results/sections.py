@@ -1,7 +1,7 @@
 """To what a parameter belongs: the system, a companion, an instrument or a term of the noise."""
 
-from exosoft_core.model.system import System
-from exosoft_core.settings.parameters import split_name
+from exosoft_core.core.model.system import System
+from exosoft_core.core.priors.parameters import split_name
 from exosoft_core.settings.schema import Instrument
 
 

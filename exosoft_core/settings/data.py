@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar, cast
 
 from pydantic import AfterValidator, Field, model_validator
 
+from exosoft_core.core.priors.parameters import MEASUREMENTS
 from exosoft_core.measurements.kinds import NAMES
 from exosoft_core.settings.dates import DateOrder
-from exosoft_core.settings.parameters import MEASUREMENTS
 from exosoft_core.settings.section import (
     Name,
     Section,

@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from exosoft_core.core.priors.parameters import KINDS
 from exosoft_core.settings.dates import parse_instant
-from exosoft_core.settings.parameters import KINDS
 from exosoft_core.settings.section import Section, refuse_unknown_keys, written_as
 from exosoft_core.settings.units import parse_quantity, unit_scale
 

@@ -4,11 +4,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from exosoft_core.measurements.rv.declaration import RelativeTo
-from exosoft_core.measurements.scans.declaration import MISSIONS, Position, Velocity
+from exosoft_core.core.priors.parameters import KINDS, MEASUREMENTS, split_name
+from exosoft_core.measurements.rv.core.declaration import RelativeTo
+from exosoft_core.measurements.scans.core.declaration import MISSIONS, Position, Velocity
 from exosoft_core.settings.data import DataKind
 from exosoft_core.settings.dates import parse_instant
-from exosoft_core.settings.parameters import KINDS, MEASUREMENTS, split_name
 from exosoft_core.settings.priors import parse_value
 from exosoft_core.settings.section import (
     WRITTEN,

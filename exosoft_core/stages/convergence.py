@@ -5,7 +5,7 @@ from pathlib import Path
 
 from exosoft_core.files import write_json
 from exosoft_core.results.checks.convergence import assess
-from exosoft_core.results.store.posterior import read_stored
+from exosoft_core.results.store.posterior import Stored
 from exosoft_core.stages.job import Job
 
 log = logging.getLogger(__name__)
@@ -16,7 +16,7 @@ def run(job: Job) -> None:
 
 
 def judge(folder: Path) -> None:
-    verdict = assess(read_stored(folder / "posterior.nc"))
+    verdict = assess(Stored.read(folder / "posterior.nc"))
     if not verdict["converged"]:
         log.warning(
             "%s has not converged. %s %s", folder, " ".join(verdict["reasons"]), verdict["advice"]

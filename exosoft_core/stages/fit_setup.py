@@ -5,11 +5,11 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from exosoft_core.kernel import compiled
-from exosoft_core.model.problem import Problem
-from exosoft_core.samplers.checkpoint import Checkpoint
-from exosoft_core.samplers.replicas import Replicas
-from exosoft_core.samplers.search.start import Start
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.core.kernel import compiled
+from exosoft_core.core.samplers.annealing.start import Start
+from exosoft_core.core.samplers.checkpoint import Checkpoint
+from exosoft_core.core.samplers.replicas import Replicas
 from exosoft_core.settings.schema import Sampler
 from exosoft_core.stages.job import Job
 

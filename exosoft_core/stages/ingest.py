@@ -3,10 +3,10 @@
 import logging
 from pathlib import Path
 
+from exosoft_core.assembly.building import build_problem
 from exosoft_core.errors import InputError
 from exosoft_core.files import atomic_path
-from exosoft_core.model.assembly import build_problem
-from exosoft_core.observations.ecsv import write_observations
+from exosoft_core.reading.ecsv import write_observations
 from exosoft_core.settings.target import Target
 from exosoft_core.stages.inputs import Inputs
 from exosoft_core.stages.job import Job

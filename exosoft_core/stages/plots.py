@@ -11,8 +11,8 @@ from exosoft_core.figures.drawing import style
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.plot import Plot
 from exosoft_core.figures.listing import Listed, write_listing
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import read_document
-from exosoft_core.results.store.posterior import read_stored
 from exosoft_core.settings.outputs import Plots, Predict
 from exosoft_core.stages.job import Job
 
@@ -49,7 +49,7 @@ def _write(name: str, folder: Path) -> Listed:
 
 def run(job: Job) -> None:
     fit = PlottedFit(
-        read_stored(job.folder / "posterior.nc"),
+        Analysed.read(job.folder / "posterior.nc"),
         job.settings["name"],
         Plots.model_validate(job.settings.get("plots") or {}),
         Predict.model_validate(job.settings.get("predict") or {}),

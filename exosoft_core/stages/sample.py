@@ -3,13 +3,13 @@
 import logging
 from dataclasses import replace
 
+from exosoft_core.core.samplers.annealing.annealing import Annealed
+from exosoft_core.core.samplers.checkpoint import Checkpoint
+from exosoft_core.core.samplers.packing import read_annealed, read_tuned
+from exosoft_core.core.samplers.tuning.tuned import Tuned
+from exosoft_core.fitting.driver import sample
+from exosoft_core.fitting.widening import widened
 from exosoft_core.results.store.posterior import Stored, write_stored
-from exosoft_core.samplers.checkpoint import Checkpoint
-from exosoft_core.samplers.fitting import sample
-from exosoft_core.samplers.packing import read_annealed, read_tuned
-from exosoft_core.samplers.search.annealing import Annealed
-from exosoft_core.samplers.tuning.tuned import Tuned
-from exosoft_core.samplers.widening import widened
 from exosoft_core.stages.fit_setup import ANNEALED, TUNED, Setup, set_up
 from exosoft_core.stages.job import Job
 from exosoft_core.stages.search.folders import forget_search

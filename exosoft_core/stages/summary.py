@@ -2,18 +2,18 @@
 
 import json
 
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.n_body.survivors import FILE
 from exosoft_core.results.store.documents import read_document, write_documents
-from exosoft_core.results.store.posterior import read_stored
-from exosoft_core.results.summary import summarise
-from exosoft_core.results.wording.summary_text import summary_text
 from exosoft_core.settings.outputs import Checks
 from exosoft_core.stages.job import Job
 from exosoft_core.stages.search.folders import OUTCOME
+from exosoft_core.summary.content import summarise
+from exosoft_core.summary.text import summary_text
 
 
 def run(job: Job) -> None:
-    stored = read_stored(job.folder / "posterior.nc")
+    stored = Analysed.read(job.folder / "posterior.nc")
     verdict = read_document(job.folder / "convergence.json")
     search = read_document(job.folder / OUTCOME) if job.settings.get("search") else None
     checks, n_body = Checks(**job.settings.get("checks", {})), None

@@ -2,11 +2,11 @@
 
 import logging
 
-from exosoft_core.samplers.checkpoint import Checkpoint
-from exosoft_core.samplers.coordinates.combinations import Style
-from exosoft_core.samplers.packing import numbered, pack_tuned, read_annealed, write_tree
-from exosoft_core.samplers.search.annealing import Annealed
-from exosoft_core.samplers.tuning.tuned import Tuned
+from exosoft_core.core.samplers.annealing.annealing import Annealed
+from exosoft_core.core.samplers.checkpoint import Checkpoint
+from exosoft_core.core.samplers.coordinates.combinations import Style
+from exosoft_core.core.samplers.packing import numbered, pack_tuned, read_annealed, write_tree
+from exosoft_core.core.samplers.tuning.tuned import Tuned
 from exosoft_core.stages.fit_setup import ANNEALED, TUNED, Setup, set_up
 from exosoft_core.stages.job import Job
 

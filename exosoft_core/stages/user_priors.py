@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from exosoft_core.core.priors.parameters import KINDS
 from exosoft_core.errors import InputError
-from exosoft_core.settings.parameters import KINDS
 from exosoft_core.settings.priors import Parameter
 from exosoft_core.settings.schema import SystemSettings
 

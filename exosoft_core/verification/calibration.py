@@ -11,17 +11,17 @@ from typing import Any
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.model.problem import Problem
-from exosoft_core.model.residuals import residuals
-from exosoft_core.model.simulation import blank_rows, with_values
-from exosoft_core.observations.table import Observations
-from exosoft_core.orbits.angles import circular_mean, wrap
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.assembly.simulation import blank_rows, with_values
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.residuals import residuals
+from exosoft_core.core.orbits.angles import circular_mean, wrap
+from exosoft_core.core.priors.parameters import kind_of
+from exosoft_core.fitting.driver import fit
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.samplers.fitting import fit
-from exosoft_core.settings.parameters import kind_of
+from exosoft_core.results.pairs import pair_quantities
 from exosoft_core.settings.target import Target
-from exosoft_core.systems.pairs import pair_quantities
 
 FORMAT_VERSION = 1
 FALSE_ALARM = 0.002
@@ -54,7 +54,7 @@ def run_trial(scenario: Target, number: int) -> dict[str, Any]:
     generator = np.random.default_rng([scenario.simulation.seed, number])
     problem, point, linear = draw_system(scenario, generator)
     settings = scenario.sampler.model_copy(update={"seed": int(generator.integers(2**62))})
-    stored = Stored.of(problem, fit(problem.posterior, settings))
+    stored = Analysed.of(problem, fit(problem.posterior, settings))
     truth, verdict = stored.quantities(point, linear), assess(stored)
     ranks = {name: _rank(name, truth[name], draws) for name, draws in stored.draws.items()}
     orbits, true = problem.system.orbits, problem.posterior.parameters(point)

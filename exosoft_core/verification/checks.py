@@ -9,11 +9,11 @@ import numpy as np
 from scipy import stats
 
 from exosoft_core.arrays import Array
-from exosoft_core.model.residuals import residuals
-from exosoft_core.model.truth import reported_truth
-from exosoft_core.orbits.angles import wrap
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.settings.parameters import kind_of
+from exosoft_core.assembly.truth import reported_truth
+from exosoft_core.core.model.residuals import residuals
+from exosoft_core.core.orbits.angles import wrap
+from exosoft_core.core.priors.parameters import kind_of
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.verification.jupiter import ELEMENTS, TRUTH, misses
 
 SIGMAS = 4.0
@@ -40,11 +40,11 @@ class Check(NamedTuple):
 class Analogue:
     """One fit, with the truth attached."""
 
-    stored: Stored
+    stored: Analysed
     converged: bool
 
     @classmethod
-    def of(cls, stored: Stored, converged: bool) -> "Analogue":
+    def of(cls, stored: Analysed, converged: bool) -> "Analogue":
         return cls(replace(stored, problem=replace(stored.problem, truth=TRUTH)), converged)
 
     @property

@@ -5,18 +5,18 @@ from itertools import pairwise
 
 import numpy as np
 
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.assembly.simulation import blank_rows, with_values
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.residuals import residuals
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.samplers.annealing.start import Start
 from exosoft_core.counting.outcome import conclude
 from exosoft_core.counting.rule import evidence_to_beat, goes_on
-from exosoft_core.model.problem import Problem
-from exosoft_core.model.residuals import residuals
-from exosoft_core.model.simulation import blank_rows, with_values
-from exosoft_core.observations.table import Observations
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.fitting.driver import fit
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
 from exosoft_core.results.store.documents import Json
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.samplers.fitting import fit
-from exosoft_core.samplers.search.start import Start
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.schema import Sampler
 from exosoft_core.settings.target import Target
@@ -41,13 +41,13 @@ SCENARIO = {
 
 def search_in_memory(problem: Problem, settings: Sampler, up_to: int) -> Json:
     """What the workflow would write to search.json."""
-    fits: list[Stored] = []
+    fits: list[Analysed] = []
     verdicts: list[Json] = []
     start = None
     while len(fits) <= up_to and goes_on(verdicts):
         own = problem.with_added(len(fits))
         found = fit(own.posterior, settings, start=start)
-        fits.append(Stored.of(own, found))
+        fits.append(Analysed.of(own, found))
         verdicts.append(assess(fits[-1]))
         start = Start(own.posterior, found.draws.points, evidence_to_beat(verdicts[-1]))
     return conclude(fits, verdicts, up_to)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from matplotlib.figure import Figure
 
+from exosoft_core.core.priors.parameters import kind_of
 from exosoft_core.figures.catalogue import figures_of
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.plot import page_width
@@ -14,7 +15,6 @@ from exosoft_core.report.table import Row, Table
 from exosoft_core.results.wording.rounding import decimals_for, significant, to_decimals
 from exosoft_core.results.wording.units import friendly_unit
 from exosoft_core.settings.outputs import Plots
-from exosoft_core.settings.parameters import kind_of
 from exosoft_core.verification.checks import Analogue
 from exosoft_core.verification.jupiter import ELEMENTS, TRUTH, misses
 

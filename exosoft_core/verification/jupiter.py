@@ -6,7 +6,7 @@ import numpy as np
 from astropy import units
 
 from exosoft_core.arrays import Array
-from exosoft_core.observations.table import Observations
+from exosoft_core.core.model.observations import Observations
 from exosoft_core.verification.keplerian import observables, semi_major_axis_au
 
 JUPITER_MASS = float(units.M_jup.to(units.M_sun))

@@ -4,7 +4,7 @@ import pytest
 import yaml
 
 from exosoft_core.commands.main import main
-from exosoft_core.observations.ingest import read_observations
+from exosoft_core.reading.ingest import read_observations
 from exosoft_core.settings.loading import read_target
 from exosoft_core.settings.priors import Parameter
 

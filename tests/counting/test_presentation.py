@@ -8,13 +8,14 @@ from counting.test_rule import verdicts
 from figures.reading import collisions, xy
 from model.systems import rv
 
-from exosoft_core.counting import methods, warnings
-from exosoft_core.counting.figures import FIGURES
 from exosoft_core.counting.outcome import conclude
+from exosoft_core.figures.counting import FIGURES
 from exosoft_core.figures.drawing.fit import PlottedFit
+from exosoft_core.report import counting as methods
 from exosoft_core.report.phrase import joined
 from exosoft_core.report.table import text
-from exosoft_core.results.review import Review
+from exosoft_core.summary import counting as warnings
+from exosoft_core.summary.remarks import Draft
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +28,7 @@ def fit():
     search = conclude(fits, verdicts(-900, -130, -110, (-113, -112)), 3)
     summary = {"name": "Star", "converged": True, "companions": ["b", "c"]}
     stored = fits[2]
-    summary |= warnings.entries(Review(stored, summary, search))
+    summary |= warnings.entries(Draft(stored, summary, search))
     return PlottedFit(stored, "Star", summary=summary)
 
 

@@ -9,18 +9,18 @@ from counting.stars import bare, holding, nights, wave
 from counting.test_spectrum import scanned_star
 from model.systems import rv
 
-from exosoft_core.counting import warnings
-from exosoft_core.counting.residual_search import search_residuals
-from exosoft_core.results.review import Review
+from exosoft_core.counting.residual_signals import search_residuals
+from exosoft_core.summary import counting as warnings
+from exosoft_core.summary.remarks import Draft
 
 MJD = nights(90, np.random.default_rng(1), years=3)
 NOISE = np.random.default_rng(2).standard_normal(90)
 
 
 def warned(stored):
-    review = Review(stored, {})
-    review.summary.update(json.loads(json.dumps(warnings.entries(review), allow_nan=False)))
-    return list(warnings.warnings(review)), review.summary["residual_search"]
+    draft = Draft(stored, {})
+    draft.summary.update(json.loads(json.dumps(warnings.entries(draft), allow_nan=False)))
+    return list(warnings.warnings(draft)), draft.summary["residual_search"]
 
 
 def test_two_signals_are_found_with_their_periods_and_amplitudes():

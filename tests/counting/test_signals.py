@@ -10,11 +10,11 @@ from counting.test_rule import verdicts
 from figures.reading import stored_at
 from model.systems import rv
 
-from exosoft_core.counting import warnings
+from exosoft_core.core.model.residuals import residuals
 from exosoft_core.counting.inclusion import Inclusion
 from exosoft_core.counting.outcome import conclude
-from exosoft_core.model.residuals import residuals
-from exosoft_core.results.review import Review
+from exosoft_core.summary import counting as warnings
+from exosoft_core.summary.remarks import Draft
 
 MJD = nights(150, np.random.default_rng(1))
 NOISE = np.random.default_rng(2).standard_normal(150)
@@ -118,7 +118,7 @@ def fits():
 
 
 def said(fits, found):
-    return " ".join(warnings.warnings(Review(fits[1], {"residual_search": []}, found)))
+    return " ".join(warnings.warnings(Draft(fits[1], {"residual_search": []}, found)))
 
 
 def test_inclusion_weighs_the_counts_whichever_orbit_holds_the_signal(fits):

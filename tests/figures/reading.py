@@ -11,7 +11,7 @@ from model.systems import CHECK_DAYS, CHECK_MJD
 from exosoft_core.figures.catalogue import figures_of
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.style import styled
-from exosoft_core.results.store.posterior import Stored
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.settings.outputs import Plots, Predict
 
 CHECK_SETTINGS = """
@@ -50,7 +50,7 @@ def stored_at(problem, point=(), points=None):
     shape = points.shape[:2]
     flat = np.ascontiguousarray(points.reshape(shape[0] * shape[1], -1))
     linear = posterior.draw_linear(flat, np.random.default_rng(1))
-    blank = Stored(problem, {}, {}, {}, np.zeros(shape), point, {}, {})
+    blank = Analysed(problem, {}, {}, {}, np.zeros(shape), point, {}, {})
     sampled = {name: points[..., index] for index, name in enumerate(posterior.names)}
     blank = replace(
         blank,

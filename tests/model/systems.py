@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from exosoft_core.model.assembly import build_problem
-from exosoft_core.model.motion import motion
-from exosoft_core.model.problem import Problem
-from exosoft_core.model.quantities import Quantities
-from exosoft_core.observations.table import Observations
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.samplers.fitting import fit
+from exosoft_core.assembly.building import build_problem
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.core.model.motion import motion
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.quantities import Quantities
+from exosoft_core.fitting.driver import fit
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.schema import Sampler, SystemSettings
 from exosoft_core.settings.target import Target
@@ -46,7 +46,7 @@ def simulated(target, truth=None, folder=Path("nowhere")):
 
 
 def fitted(problem, **sampler):
-    return Stored.of(problem, fit(problem.posterior, Sampler(**({"ess": 1000} | sampler))))
+    return Analysed.of(problem, fit(problem.posterior, Sampler(**({"ess": 1000} | sampler))))
 
 
 def fixing(values):

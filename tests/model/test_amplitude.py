@@ -6,9 +6,9 @@ from astropy import constants, units
 from model.systems import image, problem_of, reported, rv
 from model.twin import Twin
 
+from exosoft_core.assembly.checks import check_system
+from exosoft_core.assembly.problem import Problem
 from exosoft_core.errors import InputError
-from exosoft_core.model.checks import check_system
-from exosoft_core.model.problem import Problem
 
 GENERATOR = np.random.default_rng(5)
 RVS = rv(np.sort(GENERATOR.uniform(58000, 60000, 30)), GENERATOR.normal(0, 300, 30), 40.0)

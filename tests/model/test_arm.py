@@ -22,7 +22,7 @@ HOT = ("solve_at", "solve_kepler", "predict_velocity", "predict_position", "scan
 COUNT = 64 * 100
 PROGRAM = """
 #include <stdio.h>
-#include "kernel/kernel.c"
+#include "core/kernel/kernel.c"
 
 static double in[2][N_TRIALS], out[6][N_TRIALS];
 

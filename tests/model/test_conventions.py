@@ -14,8 +14,8 @@ from model.systems import (
     rv,
 )
 
-from exosoft_core.model.residuals import residuals
-from exosoft_core.orbits.angles import circular_mean, unwrap
+from exosoft_core.core.model.residuals import residuals
+from exosoft_core.core.orbits.angles import circular_mean, unwrap
 
 
 def chi2(settings, *rows):

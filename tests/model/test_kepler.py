@@ -5,7 +5,7 @@ from astropy import units
 from model.twin import eccentric_anomaly
 
 import exosoft_core as xs
-from exosoft_core.orbits import constants
+from exosoft_core.core.orbits import constants
 
 
 @pytest.mark.parametrize("e", [0, 1e-9, 0.1, 0.5, 0.9, 0.99, 0.999, 0.9999])

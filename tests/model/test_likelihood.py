@@ -7,8 +7,8 @@ import pytest
 from model.systems import hgca, image, problem_of, rv
 from model.twin import Bodies, Twin
 
-from exosoft_core.kernel import compiled
-from exosoft_core.model.residuals import residuals
+from exosoft_core.core.kernel import compiled
+from exosoft_core.core.model.residuals import residuals
 
 random = np.random.default_rng(5)
 

@@ -8,8 +8,8 @@ from model.systems import CHECK, fixing, hgca, image, problem_of, rv
 from scipy import stats
 from scipy.integrate import quad
 
+from exosoft_core.core.priors.shapes import SHAPES
 from exosoft_core.errors import InputError
-from exosoft_core.priors.shapes import SHAPES
 
 BREAKS = (1, 3.47, 18.2)
 

@@ -6,10 +6,10 @@ from model.systems import CHECK, CHECK_DAYS, CHECK_MJD, fitted, image, problem_o
 from model.twin import Bodies
 from scipy import stats
 
-from exosoft_core.model.truth import reported_truth
-from exosoft_core.orbits.angles import wrap
+from exosoft_core.assembly.truth import reported_truth
+from exosoft_core.core.orbits.angles import wrap
+from exosoft_core.core.priors.parameters import kind_of
 from exosoft_core.results.checks.convergence import assess
-from exosoft_core.settings.parameters import kind_of
 from exosoft_core.verification.keplerian import observables
 
 SIGMAS = 4.5

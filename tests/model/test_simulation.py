@@ -8,9 +8,9 @@ from model.twin import Bodies, Twin
 from scipy import stats
 
 import exosoft_core as xs
+from exosoft_core.assembly.truth import reported_truth
 from exosoft_core.commands.main import main
 from exosoft_core.errors import InputError
-from exosoft_core.model.truth import reported_truth
 
 TRUTH = CHECK | {"B.eccentricity": 0.4, "B.omega": 50.0}
 INNER = {"b.mass": 0.02, "b.period": 1.3, "b.eccentricity": 0.2, "b.omega": 10.0}

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from model.systems import hgca, image, problem_of, reported, rv
 
+from exosoft_core.assembly.checks import check_system
+from exosoft_core.assembly.problem import Problem
 from exosoft_core.errors import InputError
-from exosoft_core.model.checks import check_system
-from exosoft_core.model.problem import Problem
 
 BY_AMPLITUDE = "companions: {B: {semi_amplitude: {}}}\n"
 ONE = "companions: {B: {}}\n"

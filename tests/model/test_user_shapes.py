@@ -5,8 +5,8 @@ import pytest
 from model.systems import CHECK, simulated
 from scipy import stats
 
+from exosoft_core.assembly.problem import Problem
 from exosoft_core.errors import InputError
-from exosoft_core.model.problem import Problem
 
 
 @pytest.fixture

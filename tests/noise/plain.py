@@ -4,7 +4,7 @@ import numpy as np
 from model.systems import rv
 from scipy import linalg, special
 
-from exosoft_core.observations.table import Observations
+from exosoft_core.core.model.observations import Observations
 
 PLANET = """
 companions:

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from exosoft_core.errors import InputError
-from exosoft_core.observations.ecsv import write_observations
-from exosoft_core.observations.ingest import read_entries
+from exosoft_core.reading.ecsv import write_observations
+from exosoft_core.reading.ingest import read_entries
 from exosoft_core.settings.data import DataEntry
 from exosoft_core.settings.loading import validate
 

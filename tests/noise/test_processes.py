@@ -9,8 +9,8 @@ from noise import plain
 from noise.plain import PLANET, SHAPES, indicator, process, seasons
 from scipy import stats
 
-from exosoft_core.model.residuals import residuals
-from exosoft_core.noise.correlated import Epochs
+from exosoft_core.core.model.residuals import residuals
+from exosoft_core.core.noise.processes.correlated import Epochs
 
 ONE = [seasons(61)]
 TWO = [seasons(30, level=23000), seasons(23, 2, -300, instrument="old")]

@@ -7,11 +7,11 @@ import pytest
 from model.systems import fitted, simulated
 from results.fits import summary_of
 
+from exosoft_core.figures.activity import activity
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.measurements.rv.figures.folded import rv_phase
-from exosoft_core.noise.figures import activity
-from exosoft_core.noise.methods import residual_columns
 from exosoft_core.report.methods import methods
+from exosoft_core.report.noise import residual_columns
 from exosoft_core.results.forecast import predictions
 
 pytestmark = pytest.mark.slow

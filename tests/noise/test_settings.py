@@ -5,10 +5,10 @@ import pytest
 from model.systems import image, problem_of, rv, simulated
 from noise.plain import indicator, seasons
 
+from exosoft_core.assembly.checks import check_system
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.core.model.residuals import residuals
 from exosoft_core.errors import InputError
-from exosoft_core.model.checks import check_system
-from exosoft_core.model.problem import Problem
-from exosoft_core.model.residuals import residuals
 
 RVS = seasons(20), seasons(20, 2, instrument="old")
 FWHM, BIS = (indicator(name, RVS[0]["time"]) for name in ("fwhm", "bis"))

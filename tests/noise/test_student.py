@@ -6,7 +6,7 @@ from model.systems import hgca, image, problem_of
 from noise.plain import PLANET, seasons, values_at
 from scipy import integrate, stats
 
-from exosoft_core.model.residuals import residuals
+from exosoft_core.core.model.residuals import residuals
 
 IMAGED = """
 parallax: 40

@@ -7,7 +7,7 @@ from noise import plain
 from noise.plain import PLANET, indicator, process, seasons
 from scipy import integrate, special
 
-from exosoft_core.model.residuals import residuals
+from exosoft_core.core.model.residuals import residuals
 
 KERNELS = ["quasi_periodic", "rotation"]
 SPOTS = "{kernel: quasi_periodic, amplitude: 5, period: 20, decay: 40, smoothness: 0.5}"

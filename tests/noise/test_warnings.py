@@ -10,9 +10,9 @@ from model.systems import problem_of, rv
 from noise.plain import indicator
 from scipy import stats
 
-from exosoft_core.model.residuals import residuals
-from exosoft_core.noise import diagnosis
-from exosoft_core.noise.warnings import notes, unmodelled_noise, warnings
+from exosoft_core.core.model.residuals import residuals
+from exosoft_core.results.checks import whiteness as diagnosis
+from exosoft_core.summary.noise import notes, unmodelled_noise, warnings
 
 TIMES = 58000 + np.sort(np.random.default_rng(1).uniform(0, 200, 80))
 WHITE = np.random.default_rng(2).standard_normal(80)

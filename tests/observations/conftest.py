@@ -3,7 +3,7 @@ import socket
 import pytest
 
 from exosoft_core.errors import InputError
-from exosoft_core.observations.ingest import read_entries
+from exosoft_core.reading.ingest import read_entries
 from exosoft_core.settings.data import DataEntry
 from exosoft_core.settings.loading import validate
 

@@ -5,7 +5,7 @@ import pytest
 from astropy.table import Table
 from numpy.testing import assert_array_equal
 
-from exosoft_core.observations.ecsv import write_observations
+from exosoft_core.reading.ecsv import write_observations
 
 # Each column's name in the author's file and at VizieR, and an invented star's value.
 COLUMNS = [

@@ -28,7 +28,7 @@ DECLARATION = Measurement(
 """
 READER = """
 import numpy as np
-from exosoft_core.observations.readers import Group, Layout, Quantity, Reader
+from exosoft_core.reading.readers import Group, Layout, Quantity, Reader
 from exosoft_core.tables.labels import Spelling
 
 def extend(part, context):
@@ -48,8 +48,8 @@ import exosoft_core.measurements.kinds
 exosoft_core.measurements.__path__.append(".")
 exosoft_core.measurements.kinds.NAMES += ("glow",)
 from exosoft_core.errors import InputError
-from exosoft_core.observations.ecsv import write_observations
-from exosoft_core.observations.ingest import read_entries
+from exosoft_core.reading.ecsv import write_observations
+from exosoft_core.reading.ingest import read_entries
 from exosoft_core.settings.data import DataEntry
 from exosoft_core.settings.loading import validate
 

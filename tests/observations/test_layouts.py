@@ -5,7 +5,7 @@ import gzip
 import pytest
 from numpy.testing import assert_allclose
 
-from exosoft_core.observations.ingest import read_entries
+from exosoft_core.reading.ingest import read_entries
 from exosoft_core.settings.data import DataEntry
 
 MJD, RV, ERROR = [55646.25, 55700.5, 55999.75], [-1234.5, 12.0, 250.25], [1.5, 2.25, 0.75]

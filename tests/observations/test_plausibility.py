@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from exosoft_core.observations.ingest import read_observations
+from exosoft_core.reading.ingest import read_observations
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.target import Target
 

@@ -5,7 +5,7 @@ import gzip
 import pytest
 
 from exosoft_core.errors import InputError
-from exosoft_core.observations.ingest import read_entries
+from exosoft_core.reading.ingest import read_entries
 from exosoft_core.settings.data import DataEntry
 from exosoft_core.tables import raw
 from exosoft_core.tables.sources import detection

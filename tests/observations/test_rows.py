@@ -8,8 +8,8 @@ import pytest
 from astropy.table import Table
 from numpy.testing import assert_array_equal
 
-from exosoft_core.observations.ecsv import write_observations
-from exosoft_core.observations.ingest import read_observations
+from exosoft_core.reading.ecsv import write_observations
+from exosoft_core.reading.ingest import read_observations
 from exosoft_core.settings.target import Target
 
 SURVEY = """\

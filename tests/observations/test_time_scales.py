@@ -7,7 +7,7 @@ from astropy.table import Table
 from astropy.time import Time
 from astropy.utils import iers
 
-from exosoft_core.observations.ecsv import write_observations
+from exosoft_core.reading.ecsv import write_observations
 from exosoft_core.tables.time_scales import to_tdb
 
 MJD = 58849.0

@@ -10,6 +10,7 @@ from model.systems import fitted, problem_of, rv
 from results import fits
 
 from exosoft_core import open_result
+from exosoft_core.core.priors.parameters import KINDS
 from exosoft_core.figures.drawing.wording import wording_of
 from exosoft_core.figures.listing import write_listing
 from exosoft_core.report import parts
@@ -18,23 +19,22 @@ from exosoft_core.report.phrase import plain
 from exosoft_core.report.publication import Publication
 from exosoft_core.report.references import Article, cite
 from exosoft_core.report.table import Table
-from exosoft_core.results import summary as summaries
 from exosoft_core.results.checks.convergence import assess
-from exosoft_core.results.wording import summary_text
 from exosoft_core.results.wording.units import friendly_unit, plain_unit
 from exosoft_core.settings.declarations import Kind
 from exosoft_core.settings.outputs import Plots, Predict
-from exosoft_core.settings.parameters import KINDS
+from exosoft_core.summary import content as summaries
+from exosoft_core.summary import text as summary_text
 
 
 def test_a_warnings_module_adds_keys_sentences_and_lines(monkeypatch):
     own = SimpleNamespace(
-        entries=lambda review: {"tried": review.search["tried"]},
-        warnings=lambda review: [f"Tried {review.summary['tried']}."],
-        notes=lambda review: [f"{len(review.stored.residuals.row)} values."],
+        entries=lambda draft: {"tried": draft.search["tried"]},
+        warnings=lambda draft: [f"Tried {draft.summary['tried']}."],
+        notes=lambda draft: [f"{len(draft.stored.residuals.row)} values."],
         lines=lambda summary: [f"Last: {summary['tried']}"],
     )
-    absent = SimpleNamespace(warnings=lambda review: ["Of data that the fit lacks."])
+    absent = SimpleNamespace(warnings=lambda draft: ["Of data that the fit lacks."])
     for module in (summaries, summary_text):
         monkeypatch.setattr(module, "kind_parts", lambda role: {"counting": own, "hgca": absent})
     stored = fits.noise_alone()

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from exosoft_core.model.quantities import Quantities
-from exosoft_core.model.truth import reported_truth
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.results.summary import summarise
-from exosoft_core.samplers.diagnostics import is_constant
+from exosoft_core.assembly.truth import reported_truth
+from exosoft_core.core.model.quantities import Quantities
+from exosoft_core.core.samplers.diagnostics import is_constant
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.settings.schema import Sampler
+from exosoft_core.summary.content import summarise
 
 
 def stored_from(problem, points):
@@ -25,7 +25,7 @@ def stored_from(problem, points):
     }
     record |= {"chains": 1, "steps": len(points)}
     best = points[likelihood.argmax()]
-    return Stored(problem, draws, fixed, hidden, likelihood[None], best, record, {})
+    return Analysed(problem, draws, fixed, hidden, likelihood[None], best, record, {})
 
 
 def about_the_truth(problem, count=60):

@@ -7,11 +7,12 @@ from functools import cache
 import numpy as np
 from model.systems import fitted, problem_of, rv, simulated
 
+from exosoft_core.fitting.driver import fit
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
-from exosoft_core.results.store.posterior import Stored, write_stored
-from exosoft_core.results.summary import summarise
-from exosoft_core.samplers.fitting import fit
+from exosoft_core.results.store.posterior import write_stored
 from exosoft_core.settings.schema import Sampler
+from exosoft_core.summary.content import summarise
 
 STAR = "HD_1 A&B <b>"
 COMPANION = 'b_1 "50%"'
@@ -65,7 +66,7 @@ def cut_short():
 def priors_alone():
     problem = _joint_problem()
     settings = Sampler(ess=300, prior_only=True, method="monte_carlo")
-    return Stored.of(problem, fit(problem.posterior_for(True), settings))
+    return Analysed.of(problem, fit(problem.posterior_for(True), settings))
 
 
 def with_rivals(count):

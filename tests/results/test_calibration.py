@@ -8,7 +8,7 @@ import pytest
 from working_folder import WorkingFolder
 
 from exosoft_core import workflow_path
-from exosoft_core.priors.prior import Prior
+from exosoft_core.core.priors.prior import Prior
 from exosoft_core.settings.document import parse_document
 from exosoft_core.settings.loading import read_target, validate
 from exosoft_core.settings.target import Target

@@ -6,8 +6,8 @@ from results import fits
 from results.fits import summary_of
 from scipy import special
 
-from exosoft_core.model.assembly import build_problem
-from exosoft_core.model.problem import Problem
+from exosoft_core.assembly.building import build_problem
+from exosoft_core.assembly.problem import Problem
 from exosoft_core.results.comparison import compare
 from exosoft_core.settings.loading import read_target
 from exosoft_core.stages.shipped import PACKAGE

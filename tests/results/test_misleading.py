@@ -16,11 +16,12 @@ from exosoft_core.report.methods import methods
 from exosoft_core.report.parameters import parameter_tables
 from exosoft_core.report.survey import Entry, index_csv
 from exosoft_core.report.table import text
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
 from exosoft_core.results.comparison import compare
-from exosoft_core.results.store.posterior import read_stored, write_stored
-from exosoft_core.results.wording.summary_text import summary_text
+from exosoft_core.results.store.posterior import write_stored
 from exosoft_core.settings.outputs import Plots
+from exosoft_core.summary.text import summary_text
 
 
 def with_chains(drift, seed):
@@ -55,7 +56,7 @@ def test_arviz_summarises_an_angle_at_north_as_we_do(tmp_path):
     sigma = np.ptp(ours["interval_68"]) / 2
     assert table["mean"][node] == pytest.approx(ours["median"], abs=0.1 * sigma)
     assert table["sd"][node] == pytest.approx(sigma, rel=0.1)
-    again = read_stored(tmp_path / "posterior.nc")
+    again = Analysed.read(tmp_path / "posterior.nc")
     np.testing.assert_allclose(again.points, stored.points, rtol=0, atol=1e-12)
 
 

@@ -5,7 +5,7 @@ import pytest
 from model.systems import fitted, problem_of, rv
 from results import fits
 
-from exosoft_core.results.checks.modes import find_modes
+from exosoft_core.results.analysis.modes import find_modes
 
 SIZE = 8000
 

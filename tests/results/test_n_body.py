@@ -21,8 +21,8 @@ from exosoft_core.results.n_body.bodies import Bodies
 from exosoft_core.results.n_body.integration import integrated, lifetime_yr
 from exosoft_core.results.n_body.outcome import check_n_body, either_twin
 from exosoft_core.results.store.posterior import write_stored
-from exosoft_core.results.summary import summarise
 from exosoft_core.settings.outputs import NBody
+from exosoft_core.summary.content import summarise
 
 BRIEFLY = NBody(duration=1, draws=4)
 JUPITER = 9.546e-4

@@ -4,9 +4,9 @@ from model.systems import CHECK, CHECK_DAYS, CHECK_MJD, fitted, fixing, image, p
 from results import fits
 from results.fits import COMPANION
 
+from exosoft_core.assembly.building import build_problem
+from exosoft_core.assembly.problem import Problem
 from exosoft_core.errors import InputError
-from exosoft_core.model.assembly import build_problem
-from exosoft_core.model.problem import Problem
 from exosoft_core.results.checks.convergence import assess
 from exosoft_core.results.forecast.information import expected_bits, information_gains
 from exosoft_core.results.forecast.predictions import predict, predicted_intervals

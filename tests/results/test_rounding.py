@@ -4,9 +4,9 @@ from astropy.time import Time
 from hypothesis import given
 from hypothesis import strategies as st
 
+from exosoft_core.core.priors.parameters import KINDS, kind_of
 from exosoft_core.results.wording.rounding import rounded, significant
 from exosoft_core.results.wording.units import date_text, friendly_unit
-from exosoft_core.settings.parameters import KINDS, kind_of
 
 
 @pytest.mark.parametrize(

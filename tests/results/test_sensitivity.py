@@ -11,14 +11,14 @@ from scipy import stats
 from scipy.special import softmax
 from working_folder import PROJECT
 
-from exosoft_core.model.assembly import build_problem
+from exosoft_core.assembly.building import build_problem
 from exosoft_core.report import ecsv, survey
 from exosoft_core.report.parameters import parameter_tables
 from exosoft_core.report.table import FORMS
 from exosoft_core.results.checks.sensitivity import power_scaling, sensitivities
-from exosoft_core.results.wording.summary_text import summary_text
 from exosoft_core.settings.loading import read_target
 from exosoft_core.settings.outputs import Checks
+from exosoft_core.summary.text import summary_text
 
 GAUSSIAN = 0.088
 CIRCLE = """

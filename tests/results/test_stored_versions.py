@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import exosoft_core
-from exosoft_core.model.residuals import residuals
+from exosoft_core.core.model.residuals import residuals
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
 from exosoft_core.results.store import posterior as store
-from exosoft_core.results.summary import summarise
+from exosoft_core.summary.content import summarise
 
 STORED = Path(__file__).parent / "stored"
 
@@ -22,7 +23,7 @@ def test_the_present_version_has_a_fixture():
 @pytest.mark.parametrize("folder", sorted(STORED.iterdir()), ids=lambda folder: folder.name)
 def test_it_gives_the_numbers_that_it_was_written_with(folder):
     written = json.loads((folder / "summary.json").read_text())
-    stored = store.read_stored(folder / "posterior.nc")
+    stored = Analysed.read(folder / "posterior.nc")
     np.testing.assert_allclose(
         stored.posterior.log_likelihood(stored.points), stored.log_likelihood.ravel(), rtol=1e-7
     )

@@ -10,11 +10,12 @@ from results import fits
 from results.fits import COMPANION, summary_of
 
 from exosoft_core.errors import InputError
-from exosoft_core.results.percentiles import about_median, continuous, percentiles
-from exosoft_core.results.summary import information_criteria
-from exosoft_core.results.wording.summary_text import summary_text
+from exosoft_core.results.percentiles import continuous, percentiles
+from exosoft_core.results.store.angles import about_median
 from exosoft_core.stages import summary as stage
 from exosoft_core.stages.job import Job
+from exosoft_core.summary.content import information_criteria
+from exosoft_core.summary.text import summary_text
 
 NODE = f"{COMPANION}.ascending_node"
 

@@ -7,7 +7,7 @@ from model.systems import fitted, fixing, hgca, image, paths, problem_of, rv
 from results import fits
 from results.fits import summary_of
 
-from exosoft_core.results.checks import detection
+from exosoft_core.results.analysis import detection
 
 
 def warnings_of(settings, *rows):

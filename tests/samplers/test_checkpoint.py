@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from samplers.skies import orbit, star, velocities
 
-from exosoft_core.samplers.checkpoint import Checkpoint
-from exosoft_core.samplers.fitting import sample
-from exosoft_core.samplers.replicas import Replicas
+from exosoft_core.core.samplers.checkpoint import Checkpoint
+from exosoft_core.core.samplers.replicas import Replicas
+from exosoft_core.fitting.driver import sample
 from exosoft_core.settings.schema import Sampler
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from model.systems import hgca, image, problem_of, rv
 
-from exosoft_core.orbits.angles import wrap
-from exosoft_core.samplers.coordinates.choice import for_short_arc
-from exosoft_core.samplers.coordinates.combinations import Style
-from exosoft_core.samplers.coordinates.normalising import normalised
-from exosoft_core.samplers.coordinates.system import Choice, Coordinates
+from exosoft_core.core.orbits.angles import wrap
+from exosoft_core.core.samplers.coordinates.choice import for_short_arc
+from exosoft_core.core.samplers.coordinates.combinations import Style
+from exosoft_core.core.samplers.coordinates.normalising import normalised
+from exosoft_core.core.samplers.coordinates.system import Choice, Coordinates
 
 ORBIT = "mass: {range: [0.01, 2]}, period: {range: [5, 300]}, eccentricity: {range: [0.01, 0.95]}"
 SETTINGS = f"""

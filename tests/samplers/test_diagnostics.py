@@ -5,15 +5,15 @@ import pytest
 from arviz_stats.base import array_stats
 from scipy.signal import lfilter
 
-from exosoft_core.samplers.diagnostics import (
+from exosoft_core.core.samplers.diagnostics import (
     TAILS,
     examine,
     median_likelihood_burn_in,
     on_a_line,
     split_rhat,
 )
-from exosoft_core.samplers.draws import MARGIN
-from exosoft_core.samplers.evidence import Evidence, combine, evidences_disagree
+from exosoft_core.core.samplers.draws import MARGIN
+from exosoft_core.core.samplers.evidence import Evidence, combine, evidences_disagree
 
 
 def autoregressive(memory, seed, length=6000):

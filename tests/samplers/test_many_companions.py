@@ -9,20 +9,20 @@ from samplers.skies import orbit, star, velocities
 from scipy.optimize import minimize
 from scipy.special import logsumexp
 
-from exosoft_core.kernel.compiled import LANES
-from exosoft_core.model.truth import reported_truth
+from exosoft_core.assembly.truth import reported_truth
+from exosoft_core.core.kernel.compiled import LANES
+from exosoft_core.core.samplers.annealing.newton import climb, summits
+from exosoft_core.core.samplers.annealing.one_by_one import search_one_by_one
+from exosoft_core.core.samplers.annealing.start import Start
+from exosoft_core.core.samplers.coordinates.choice import plain_choice, plain_coordinates
+from exosoft_core.core.samplers.coordinates.labels import Labels, columns_of
+from exosoft_core.core.samplers.coordinates.system import Coordinates
+from exosoft_core.core.samplers.evidence import Evidence, combine
+from exosoft_core.core.samplers.lanes import lane_generators, walk_with_steps
+from exosoft_core.core.samplers.tuning.mixture import Mixture
+from exosoft_core.fitting.driver import fit
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.samplers.coordinates.choice import plain_choice, plain_coordinates
-from exosoft_core.samplers.coordinates.labels import Labels, columns_of
-from exosoft_core.samplers.coordinates.system import Coordinates
-from exosoft_core.samplers.evidence import Evidence, combine
-from exosoft_core.samplers.fitting import fit
-from exosoft_core.samplers.lanes import lane_generators, walk_with_steps
-from exosoft_core.samplers.search.newton import climb, summits
-from exosoft_core.samplers.search.one_by_one import search_one_by_one
-from exosoft_core.samplers.search.start import Start
-from exosoft_core.samplers.tuning.mixture import Mixture
 from exosoft_core.settings.schema import Sampler
 
 SEARCH = """
@@ -111,7 +111,7 @@ def test_spare_companions_converge_on_the_evidence_and_periods_of_plain_monte_ca
     earlier = faint_star().with_added(count - 1).posterior
     start = Start(earlier, fit(earlier, Sampler(ess=500)).draws.points)
     found = fit(posterior, Sampler(ess=2000), start=start)
-    assert assess(Stored.of(problem, found))["reasons"] == []
+    assert assess(Analysed.of(problem, found))["reasons"] == []
     evidence = combine([Evidence(*one) for one in found.record["log_evidences"]])
     expected = logsumexp(heights) - np.log(len(drawn))
     assert evidence.log == pytest.approx(expected, abs=4 * np.hypot(error, evidence.error))

@@ -9,16 +9,16 @@ from model.systems import fitted, image, problem_of, rv
 from samplers.skies import joint_star, orbit, star, velocities
 from scipy import stats
 
-from exosoft_core.model.problem import Problem
-from exosoft_core.priors.tabulation import tabulate
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.core.priors.tabulation import tabulate
+from exosoft_core.core.samplers.annealing.annealing import anneal
+from exosoft_core.core.samplers.chains.independence import Independence
+from exosoft_core.core.samplers.chains.metropolis import Metropolis
+from exosoft_core.core.samplers.evidence import Evidence, combine
+from exosoft_core.core.samplers.tuning.tuned import ACCEPTANCE_BAND, tune
+from exosoft_core.fitting.driver import fit
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.samplers.evidence import Evidence, combine
-from exosoft_core.samplers.fitting import fit
-from exosoft_core.samplers.methods.independence import Independence
-from exosoft_core.samplers.methods.metropolis import Metropolis
-from exosoft_core.samplers.search.annealing import anneal
-from exosoft_core.samplers.tuning.tuned import ACCEPTANCE_BAND, tune
 from exosoft_core.settings.schema import Sampler
 
 METHODS = ["auto", "metropolis", "emcee", "monte_carlo"]
@@ -59,7 +59,7 @@ def test_with_the_likelihood_off_the_priors_come_back(method):
     own = {"B.mass": tabulate(lambda x: x - 0.1, 0.1, 0.5, "a user's shape")}
     problem = Problem(declared.settings, declared.observations, own)
     settings = Sampler(method=method, ess=2000, prior_only=True)
-    stored = Stored.of(problem, fit(problem.posterior_for(True), settings))
+    stored = Analysed.of(problem, fit(problem.posterior_for(True), settings))
     verdict = assess(stored)
     assert verdict["reasons"] == []
     for name, cumulative in CUMULATIVES.items():

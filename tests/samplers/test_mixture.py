@@ -5,11 +5,11 @@ import pytest
 from model.systems import problem_of, rv
 from scipy import stats
 
-from exosoft_core.kernel.compiled import LANES
-from exosoft_core.samplers.coordinates.system import Choice, Coordinates
-from exosoft_core.samplers.lanes import lane_generators
-from exosoft_core.samplers.tuning.mixture import Mixture
-from exosoft_core.samplers.tuning.proposal import Move, Proposal
+from exosoft_core.core.kernel.compiled import LANES
+from exosoft_core.core.samplers.coordinates.system import Choice, Coordinates
+from exosoft_core.core.samplers.lanes import lane_generators
+from exosoft_core.core.samplers.tuning.mixture import Mixture
+from exosoft_core.core.samplers.tuning.proposal import Move, Proposal
 
 
 def random_mixture(size, generator, count=3):

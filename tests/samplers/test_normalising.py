@@ -5,8 +5,8 @@ import pytest
 from model.systems import problem_of, rv
 from scipy.stats import norm
 
-from exosoft_core.samplers.coordinates.normalising import normalised
-from exosoft_core.samplers.coordinates.system import Coordinates
+from exosoft_core.core.samplers.coordinates.normalising import normalised
+from exosoft_core.core.samplers.coordinates.system import Coordinates
 
 JITTERS = np.geomspace(1e-6, 1e4, 200_001)
 PRIORS = {

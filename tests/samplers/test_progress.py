@@ -5,7 +5,7 @@ import pytest
 from working_folder import WorkingFolder
 
 from exosoft_core import load_target
-from exosoft_core.samplers.fitting import fit
+from exosoft_core.fitting.driver import fit
 from exosoft_core.settings.schema import Sampler
 
 

@@ -7,13 +7,13 @@ import pytest
 from model.systems import fitted
 from samplers.skies import images, joint_star, orbit, star, velocities
 
+from exosoft_core.core.samplers.checkpoint import Checkpoint
+from exosoft_core.core.samplers.replicas import Replicas
+from exosoft_core.fitting.driver import sample
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.results.summary import summarise
-from exosoft_core.samplers.checkpoint import Checkpoint
-from exosoft_core.samplers.fitting import sample
-from exosoft_core.samplers.replicas import Replicas
 from exosoft_core.settings.schema import Sampler
+from exosoft_core.summary.content import summarise
 
 slow = pytest.mark.slow
 CATALOGUE = {"kind": "hgca", "noise": 0.05}
@@ -134,7 +134,7 @@ def test_a_replica_that_missed_a_mode_is_caught_and_searches_again(attempts):
     found = sample(
         replicas, settings, annealed, replicas.tune(annealed, Checkpoint()), Checkpoint()
     )
-    verdict = assess(Stored.of(problem, found))
+    verdict = assess(Analysed.of(problem, found))
     assert verdict["attempts"] == attempts
     assert verdict["converged"] == (attempts == 2)
     assert any("missed a mode" in reason for reason in verdict["reasons"]) == (attempts == 1)

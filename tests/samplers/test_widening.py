@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from samplers.skies import orbit, star, velocities
 
-from exosoft_core.model.problem import Problem
-from exosoft_core.results.store.posterior import read_stored
-from exosoft_core.samplers.checkpoint import Checkpoint
-from exosoft_core.samplers.replicas import Replicas
-from exosoft_core.samplers.widening import widened
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.core.samplers.checkpoint import Checkpoint
+from exosoft_core.core.samplers.replicas import Replicas
+from exosoft_core.fitting.widening import widened
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.settings.schema import Sampler
 from exosoft_core.stages.fit_setup import Setup
 from exosoft_core.stages.sample import draw
@@ -26,7 +26,7 @@ def test_a_black_hole_is_not_held_to_ten_solar_masses(tmp_path):
     problem = star(*BLACK_HOLE)
     replicas, annealed, tuned = tuned_for(problem, 2)
     draw(Setup(tmp_path, problem, Sampler(ess=500, replicas=2), replicas, ""), annealed, tuned)
-    stored = read_stored(tmp_path / "posterior.nc")
+    stored = Analysed.read(tmp_path / "posterior.nc")
     masses = stored.draws["b.minimum_mass"]
     assert np.median(masses) == pytest.approx(30, abs=4 * masses.std()) and masses.std() < 3
     assert any("b.minimum_mass: the data pull past" in one for one in stored.problem.warnings)

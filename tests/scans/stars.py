@@ -7,7 +7,7 @@ from astropy.time import Time
 from model.twin import Bodies
 from scipy.spatial.transform import Rotation
 
-from exosoft_core.observations.table import Observations
+from exosoft_core.core.model.observations import Observations
 
 MAS = units.mas.to(units.rad)
 J2017_5 = Time(2017.5, format="jyear", scale="tcb").tdb.mjd

@@ -10,8 +10,8 @@ from astropy.time import Time
 from scans.stars import POSITION, STAR, scans
 
 from exosoft_core.errors import InputError
-from exosoft_core.observations.ecsv import write_observations
-from exosoft_core.observations.ingest import read_entries
+from exosoft_core.reading.ecsv import write_observations
+from exosoft_core.reading.ingest import read_entries
 from exosoft_core.settings.data import DataEntry
 
 TRUE = scans("gaia", STAR | {"barycentre.pmra": 80.0}, count=14)

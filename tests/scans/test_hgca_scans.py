@@ -9,15 +9,15 @@ from model.twin import Bodies
 from scans.hipparcos_files import of_1997, of_2007
 from scans.stars import PLANET, STAR, along, five_columns, pattern
 
+from exosoft_core.assembly.checks import check_system
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.residuals import residuals
 from exosoft_core.errors import InputError
-from exosoft_core.measurements.gaia.releases import in_release
-from exosoft_core.measurements.hgca import warnings
-from exosoft_core.model.checks import check_system
-from exosoft_core.model.residuals import residuals
-from exosoft_core.observations.ingest import read_entries
-from exosoft_core.observations.table import Observations
-from exosoft_core.results.review import Review
+from exosoft_core.measurements.gaia.core.releases import in_release
+from exosoft_core.measurements.hgca import remarks as warnings
+from exosoft_core.reading.ingest import read_entries
 from exosoft_core.settings.data import DataEntry
+from exosoft_core.summary.remarks import Draft
 
 VALUES = STAR | PLANET
 MJD, ANGLES, FACTORS = pattern("gaia", 60)
@@ -127,7 +127,7 @@ def test_a_mission_with_no_scans_keeps_its_steady_average(dated):
 )
 def test_the_warning_names_what_is_lacking(dated, files, period, words):
     stored = stored_at(problem_of(fixing(VALUES | {"b.period": period}), hgca(), dated(*files)))
-    found = warnings.warnings(Review(stored, {"parameters": {}, "modes": []}))
+    found = warnings.warnings(Draft(stored, {"parameters": {}, "modes": []}))
     assert [words in one for one in found] == [True] * bool(words)
 
 

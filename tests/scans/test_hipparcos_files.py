@@ -6,7 +6,7 @@ from scans.hipparcos_files import KEYS, SOLUTION, of_1997, of_2007
 from scans.stars import J1991_25, five_parameters
 
 from exosoft_core.errors import InputError
-from exosoft_core.observations.ingest import read_entries
+from exosoft_core.reading.ingest import read_entries
 from exosoft_core.settings.data import DataEntry
 
 ROUNDING = 0.05  # four decimals of a scan's direction and time, at 300 mas/yr

@@ -17,11 +17,11 @@ from scans.stars import (
 from scipy.linalg import block_diag
 from scipy.stats import multivariate_normal
 
+from exosoft_core.assembly.checks import check_system
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.photocentre import photocentre, photocentre_axes
+from exosoft_core.core.model.residuals import residuals
 from exosoft_core.errors import InputError
-from exosoft_core.measurements.scans.photocentre import photocentre, photocentre_axes
-from exosoft_core.model.checks import check_system
-from exosoft_core.model.residuals import residuals
-from exosoft_core.observations.table import Observations
 
 NOWHERE = np.empty(0)
 OUTER = {key.replace("b.", "c."): value for key, value in PLANET.items()}

@@ -24,13 +24,13 @@ from scans.stars import (
     with_noise,
 )
 
-from exosoft_core.measurements.gaia import warnings
-from exosoft_core.observations.table import Observations
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.measurements.gaia import remarks as warnings
 from exosoft_core.report.methods import methods
-from exosoft_core.results.checks.detection import Detections
+from exosoft_core.results.analysis.detection import Detections
 from exosoft_core.results.forecast.predictions import predict
-from exosoft_core.results.review import Review
 from exosoft_core.settings.schema import Sampler
+from exosoft_core.summary.remarks import Draft
 from exosoft_core.verification.counting import search_in_memory
 
 MOTION = {"barycentre.ra_offset": 2.0, "barycentre.pmra": 60.0, "barycentre.pmdec": -90.0}
@@ -48,8 +48,8 @@ def exactly(values, *rows, free=()):
 def said(values, *rows, free=("parallax", "b.mass")):
     stored = exactly(values, *rows or [scans("gaia", values)], free=free)
     stored.__dict__["detections"] = Detections(stored.problem.system.orbits, [], {})
-    review = Review(stored, {"parameters": {k: {"median": v} for k, v in values.items()}})
-    return " ".join([*warnings.warnings(review), *warnings.notes(review)])
+    draft = Draft(stored, {"parameters": {k: {"median": v} for k, v in values.items()}})
+    return " ".join([*warnings.warnings(draft), *warnings.notes(draft)])
 
 
 @cache

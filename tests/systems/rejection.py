@@ -5,7 +5,7 @@ from itertools import combinations, pairwise
 import numpy as np
 from model.systems import image, problem_of
 
-from exosoft_core.orbits.constants import SOLAR_GM_AU_YR
+from exosoft_core.core.orbits.constants import SOLAR_GM_AU_YR
 
 MASSES = {"b": 0.002, "c": 0.004, "d": 0.001}
 PERIODS, MOST_ECCENTRIC = (10.0, 80.0), 0.6

@@ -10,10 +10,10 @@ from scipy.stats import ks_2samp
 from systems import rejection
 from systems.rejection import amd_stable, apart, in_order, independent, problem, tilt
 
+from exosoft_core.core.kernel import compiled
+from exosoft_core.core.samplers.evidence import combine
 from exosoft_core.errors import InputError
-from exosoft_core.kernel import compiled
-from exosoft_core.samplers.evidence import combine
-from exosoft_core.samplers.fitting import fit
+from exosoft_core.fitting.driver import fit
 from exosoft_core.settings.schema import Sampler
 
 PLANE, RATIO = ("inclination", "ascending_node"), {"ratio_to": "b", "ratio": "3:2", "spread": "30%"}

@@ -6,15 +6,15 @@ from model.systems import fitted, simulated
 from systems.rejection import problem, tilt
 
 from exosoft_core.figures.drawing.fit import PlottedFit
+from exosoft_core.figures.pairs import pairs
 from exosoft_core.report.methods import methods
 from exosoft_core.report.parameters import parameter_tables
 from exosoft_core.report.table import text
+from exosoft_core.report.ties import tables
 from exosoft_core.results.checks.convergence import assess
-from exosoft_core.results.summary import summarise
-from exosoft_core.results.wording.summary_text import summary_text
-from exosoft_core.systems.figures import pairs
-from exosoft_core.systems.methods import tables
-from exosoft_core.systems.pairs import pair_quantities
+from exosoft_core.results.pairs import pair_quantities
+from exosoft_core.summary.content import summarise
+from exosoft_core.summary.text import summary_text
 
 
 def pair_of(found):

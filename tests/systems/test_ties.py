@@ -6,15 +6,15 @@ import yaml
 from model.systems import image, problem_of, rv, simulated
 from systems.rejection import EPOCHS, problem
 
+from exosoft_core.assembly.checks import check_system
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.core.model.quantities import Quantities
+from exosoft_core.core.orbits.angles import wrap
+from exosoft_core.core.samplers.coordinates.choice import for_short_arc
+from exosoft_core.core.samplers.coordinates.combinations import Style
+from exosoft_core.core.samplers.coordinates.labels import alike
+from exosoft_core.core.samplers.coordinates.system import Choice, Coordinates
 from exosoft_core.errors import InputError
-from exosoft_core.model.checks import check_system
-from exosoft_core.model.problem import Problem
-from exosoft_core.model.quantities import Quantities
-from exosoft_core.orbits.angles import wrap
-from exosoft_core.samplers.coordinates.choice import for_short_arc
-from exosoft_core.samplers.coordinates.combinations import Style
-from exosoft_core.samplers.coordinates.labels import alike
-from exosoft_core.samplers.coordinates.system import Choice, Coordinates
 
 COPLANAR = {"coplanar": ["c", "b"]}
 SPREAD = {"coplanar": {"companions": ["b", "c"], "spread": 5}}

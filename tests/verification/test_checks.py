@@ -10,8 +10,8 @@ from model.twin import Twin
 from scipy import stats
 from working_folder import PROJECT
 
+from exosoft_core.assembly.problem import Problem
 from exosoft_core.errors import InputError
-from exosoft_core.model.problem import Problem
 from exosoft_core.results.checks.convergence import assess
 from exosoft_core.settings.loading import read_target
 from exosoft_core.stages import verdict

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from model.systems import fitted, image, problem_of, rv
 
-from exosoft_core.orbits.angles import wrap
+from exosoft_core.core.orbits.angles import wrap
 from exosoft_core.results.checks.convergence import assess
 from exosoft_core.verification.keplerian import observables
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 from working_folder import PROJECT, velocities
 
-from exosoft_core.model.problem import Problem
+from exosoft_core.assembly.problem import Problem
 from exosoft_core.settings.loading import read_target
 from exosoft_core.settings.target import Target
 from exosoft_core.stages.planning.plan import Planner

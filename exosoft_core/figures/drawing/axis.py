@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.orbits.angles import wrap
 from exosoft_core.figures.drawing import style
 from exosoft_core.figures.drawing.ticks import (
     Shortened,
@@ -18,7 +19,6 @@ from exosoft_core.figures.drawing.ticks import (
     shorten,
 )
 from exosoft_core.figures.drawing.wording import Wording
-from exosoft_core.orbits.angles import wrap
 
 Which = Literal["x", "y"]
 BOTH_AXES: tuple[Which, Which] = ("x", "y")

@@ -6,24 +6,24 @@ from functools import cached_property
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.assembly.truth import reported_truth
+from exosoft_core.core.model.motion import Motion, motion
+from exosoft_core.core.model.residuals import Residuals
+from exosoft_core.core.model.system import System
 from exosoft_core.errors import InputError
 from exosoft_core.figures.drawing.axis import Scale
 from exosoft_core.figures.drawing.style import Look, look
 from exosoft_core.figures.drawing.wording import wording_of
-from exosoft_core.model.motion import Motion, motion
-from exosoft_core.model.residuals import Residuals
-from exosoft_core.model.system import System
-from exosoft_core.model.truth import reported_truth
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.percentiles import some_rows
 from exosoft_core.results.store.documents import Json
-from exosoft_core.results.store.posterior import Stored
 from exosoft_core.settings.outputs import Plots, Predict
 from exosoft_core.settings.text import suggestion
 
 
 @dataclass(frozen=True)
 class PlottedFit:
-    stored: Stored
+    stored: Analysed
     name: str
     plots: Plots = field(default_factory=Plots)
     predict: Predict = field(default_factory=Predict)

@@ -10,11 +10,11 @@ from matplotlib.ticker import MaxNLocator, MultipleLocator
 from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.orbits.angles import wrap
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.figures.drawing.fit import ONLY_BEST, PlottedFit
 from exosoft_core.figures.drawing.style import inches
 from exosoft_core.figures.drawing.wording import years
-from exosoft_core.orbits.angles import wrap
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.results.wording.units import date_text
 
 Span = tuple[float, float]

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.priors.parameters import kind_of, split_name
 from exosoft_core.figures.drawing.style import inert
 from exosoft_core.figures.drawing.ticks import number_text, power_of_ten
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.sections import section_of
-from exosoft_core.results.store.posterior import Stored
 from exosoft_core.results.wording.units import friendly_unit, is_date, is_size
-from exosoft_core.settings.parameters import kind_of, split_name
 
 _YEAR_OF_MJD_ZERO = 2000 - 51544.5 / DAYS_PER_YEAR
 
@@ -55,7 +55,7 @@ class Wording:
         return f"{text}{gap}({unit})" if unit else text
 
 
-def wording_of(stored: Stored, name: str) -> Wording:
+def wording_of(stored: Analysed, name: str) -> Wording:
     """For a quantity that varies. Its prefix is named unless that is the only companion."""
     prefix, kind = split_name(name)[0], kind_of(name)
     system = stored.problem.system

@@ -10,13 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.patches import StepPatch
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.samplers.diagnostics import on_a_line
 from exosoft_core.errors import InputError
 from exosoft_core.figures.drawing import marks, style
 from exosoft_core.figures.drawing.axis import Scale
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.plot import Grid, Key, Panel, Plot, page_width
 from exosoft_core.results.wording.quoting import limit_of
-from exosoft_core.samplers.diagnostics import on_a_line
 
 _PANEL_INCHES = 1.35
 SHADES = {"95 %": (0.95, style.SHADE_95), "68 %": (0.68, style.SHADE_68)}

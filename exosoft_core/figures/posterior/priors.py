@@ -7,6 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.orbits.angles import circular_mean
+from exosoft_core.core.priors.prior import Prior
 from exosoft_core.figures.drawing import marks, style
 from exosoft_core.figures.drawing.axis import Scale
 from exosoft_core.figures.drawing.fit import PlottedFit
@@ -19,8 +21,6 @@ from exosoft_core.figures.posterior.marginals import (
     small_panels,
     truth_keys,
 )
-from exosoft_core.orbits.angles import circular_mean
-from exosoft_core.priors.prior import Prior
 
 _PRIOR: Options = {"color": style.VERMILION, "linewidth": 1.1, "zorder": 3, "label": "_prior"}
 _PROBABILITIES = np.linspace(0.0005, 0.9995, 1000)

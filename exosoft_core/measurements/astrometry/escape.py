@@ -7,7 +7,7 @@ That time grows with the distances, so their projections on the sky give a true 
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 
 _STRAIGHT = 0.25
 """The most that the positions may scatter about a line, as a share of its length."""

@@ -6,13 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.photocentre import photocentre
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.figures.drawing import marks, style, timeline
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.plot import Panel, Plot, in_pairs
 from exosoft_core.figures.drawing.wording import years
-from exosoft_core.measurements.hgca.term import SAFE_PERIOD_IN_SPANS, proper_motions
-from exosoft_core.measurements.scans.photocentre import photocentre
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.measurements.hgca.core.term import SAFE_PERIOD_IN_SPANS, proper_motions
 
 _NAMES = ("Hipparcos", "Hipparcos to Gaia", "Gaia")
 _INSTANT_YR = 1e-3

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from exosoft_core.measurements.hgca.declaration import CatalogueKeys
-from exosoft_core.observations.bodies import PRIMARY
-from exosoft_core.observations.readers import Reader
-from exosoft_core.observations.source import Reading, Source
-from exosoft_core.observations.table import Observations
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.measurements.hgca.core.declaration import CatalogueKeys
+from exosoft_core.reading.bodies import PRIMARY
+from exosoft_core.reading.readers import Reader
+from exosoft_core.reading.source import Reading, Source
 from exosoft_core.settings.text import suggestion
 from exosoft_core.settings.units import unit_factor
 from exosoft_core.tables.cells import readings

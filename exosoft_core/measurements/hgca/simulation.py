@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.observations import Observations
 from exosoft_core.measurements import simulated
-from exosoft_core.measurements.hgca.declaration import MOTIONS
-from exosoft_core.observations.table import Observations
+from exosoft_core.measurements.hgca.core.declaration import MOTIONS
 from exosoft_core.settings.schema import SystemSettings
 from exosoft_core.settings.simulation import SimulatedData
 

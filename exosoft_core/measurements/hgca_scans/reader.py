@@ -6,13 +6,13 @@ from itertools import combinations
 
 import numpy as np
 
+from exosoft_core.core.model.observations import Observations
 from exosoft_core.measurements.hipparcos.reader import geometry, read_records
-from exosoft_core.measurements.scans.reader.geometry import triad
-from exosoft_core.observations.bodies import PRIMARY
-from exosoft_core.observations.readers import Reader
-from exosoft_core.observations.selection import select_rows
-from exosoft_core.observations.source import Reading, Source
-from exosoft_core.observations.table import Observations
+from exosoft_core.measurements.scans.core.geometry import triad
+from exosoft_core.reading.bodies import PRIMARY
+from exosoft_core.reading.readers import Reader
+from exosoft_core.reading.selection import select_rows
+from exosoft_core.reading.source import Reading, Source
 from exosoft_core.settings.dates import JD_OF_MJD_ZERO
 from exosoft_core.tables.findings import Findings
 from exosoft_core.tables.labels import Spelling, key_of

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from exosoft_core.core.model.observations import Observations
 from exosoft_core.measurements.scans.law import Law, Segment
 from exosoft_core.measurements.scans.simulation import scan_rows, set_errors
-from exosoft_core.observations.table import Observations
 from exosoft_core.settings.schema import SystemSettings
 from exosoft_core.settings.simulation import SimulatedData
 

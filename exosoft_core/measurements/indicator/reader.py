@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exosoft_core.measurements.indicator.declaration import IndicatorColumn, IndicatorKeys
-from exosoft_core.measurements.rv.declaration import VelocityKeys
-from exosoft_core.observations.bodies import PRIMARY
-from exosoft_core.observations.error_columns import add_error
-from exosoft_core.observations.readers import Context, Group, Layout, Part, Quantity, Reader, Roles
-from exosoft_core.observations.reading import check_errors, read_by_roles
-from exosoft_core.observations.roles import find_column
-from exosoft_core.observations.source import Reading, Source
-from exosoft_core.observations.table import PLACEHOLDERS, Observations
+from exosoft_core.core.model.observations import PLACEHOLDERS, Observations
+from exosoft_core.measurements.indicator.core.declaration import IndicatorColumn, IndicatorKeys
+from exosoft_core.measurements.rv.core.declaration import VelocityKeys
+from exosoft_core.reading.bodies import PRIMARY
+from exosoft_core.reading.by_roles import check_errors, read_by_roles
+from exosoft_core.reading.column_roles import find_column
+from exosoft_core.reading.error_columns import add_error
+from exosoft_core.reading.readers import Context, Group, Layout, Part, Quantity, Reader, Roles
+from exosoft_core.reading.source import Reading, Source
 from exosoft_core.tables.findings import Findings
 from exosoft_core.tables.labels import Spelling
 from exosoft_core.tables.numbers import NumberReader

@@ -3,11 +3,11 @@
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.model.posterior import Posterior
-from exosoft_core.model.residuals import Residuals, residuals
-from exosoft_core.model.system import System
-from exosoft_core.noise.correlated import Correlated, Epochs
-from exosoft_core.noise.process import Processes
+from exosoft_core.core.model.posterior import Posterior
+from exosoft_core.core.model.residuals import Residuals, residuals
+from exosoft_core.core.model.system import System
+from exosoft_core.core.noise.processes.correlated import Correlated, Epochs
+from exosoft_core.core.noise.processes.process import Processes
 
 
 def affordable_draws(system: System, wanted: int) -> int:

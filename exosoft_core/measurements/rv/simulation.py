@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.observations import INDICATOR_PREFIX, Observations
 from exosoft_core.measurements import simulated
-from exosoft_core.observations.table import INDICATOR_PREFIX, Observations
 from exosoft_core.settings.schema import SystemSettings
 from exosoft_core.settings.simulation import SimulatedData
 

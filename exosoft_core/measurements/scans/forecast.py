@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.measurements.scans.along_scan import recession, scans_of
-from exosoft_core.measurements.scans.photocentre import photocentre
-from exosoft_core.model.posterior import Posterior
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.model.photocentre import photocentre
+from exosoft_core.core.model.posterior import Posterior
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.measurements.scans.core.along_scan import recession, scans_of
 
 
 def barycentre(values: Mapping[str, Array], epoch_mjd: float, mjd: Array) -> Array:

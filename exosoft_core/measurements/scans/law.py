@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.measurements.scans.reader.geometry import triad
+from exosoft_core.measurements.scans.core.geometry import triad
 
 _COSINE, _SINE = np.cos(np.radians(23.4392911)), np.sin(np.radians(23.4392911))
 _TO_ECLIPTIC = np.array([[1, 0, 0], [0, _COSINE, _SINE], [0, -_SINE, _COSINE]])

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.observations import Observations
 from exosoft_core.errors import InputError
 from exosoft_core.measurements import simulated
-from exosoft_core.measurements.scans.reader.geometry import earth_au, parallax_factors, triad
-from exosoft_core.observations.table import Observations
+from exosoft_core.measurements.scans.core.geometry import earth_au, parallax_factors, triad
 from exosoft_core.settings.simulation import SimulatedData
 
 _LIGHT_DAYS_PER_AU = 499.005 / 86_400

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
-from exosoft_core.priors.prior import Prior
-from exosoft_core.results.checks.detection import LIMIT_LEVEL, LIMITED, is_seen
+from exosoft_core.core.priors.parameters import KINDS, split_name
+from exosoft_core.core.priors.prior import Prior
+from exosoft_core.results.analysis.analysed import Analysed
+from exosoft_core.results.analysis.detection import LIMIT_LEVEL, LIMITED, is_seen
 from exosoft_core.results.sections import section_of
-from exosoft_core.results.store.posterior import Stored
 from exosoft_core.results.wording.units import is_size
-from exosoft_core.settings.parameters import KINDS, split_name
 
 Harmless = Mapping[str, Sequence[str]]
 """By key, the sides against which a posterior may press unremarked."""
@@ -48,7 +48,7 @@ def _presses(draws: Array, bound: float, logarithmic: bool) -> bool:
     return bool(np.mean(np.abs(draws - bound) <= _EDGE * width) > _PRESSING)
 
 
-def pressed(stored: Stored, rows: Rows = slice(None)) -> Iterator[tuple[Prior, dict[str, float]]]:
+def pressed(stored: Analysed, rows: Rows = slice(None)) -> Iterator[tuple[Prior, dict[str, float]]]:
     """Priors, with the bounds that these draws press against. Not of what the data do not show."""
     system, (_, missing, traded) = stored.problem.system, stored.detections
     unknown = {orbit.name for orbit in (*missing, *traded) if not is_seen(system, orbit)}
@@ -67,7 +67,7 @@ def pressed(stored: Stored, rows: Rows = slice(None)) -> Iterator[tuple[Prior, d
         yield prior, {side: at for side, at in bounds.items() if _presses(draws, at, logarithmic)}
 
 
-def _trails_to(stored: Stored, prior: Prior, rows: Rows) -> bool:
+def _trails_to(stored: Analysed, prior: Prior, rows: Rows) -> bool:
     """Whether a broad posterior has a tail up to the upper bound that fits as well as its bulk."""
     draws, heights = (
         one.ravel()[rows] for one in (stored.draws[prior.name], stored.log_likelihood)
@@ -79,7 +79,7 @@ def _trails_to(stored: Stored, prior: Prior, rows: Rows) -> bool:
 
 
 def open_ends(
-    stored: Stored, harmless: Harmless, rows: Rows = slice(None)
+    stored: Analysed, harmless: Harmless, rows: Rows = slice(None)
 ) -> dict[str, tuple[str, float]]:
     """The parameters that run on to one bound that nobody chose, with its side and value."""
     found = {}
@@ -101,7 +101,7 @@ def _ranks(draws: Array) -> Array:
     return np.argsort(np.argsort(draws)).astype(float)
 
 
-def _open_sides(stored: Stored, harmless: Harmless, rows: Rows) -> dict[str, set[str]]:
+def _open_sides(stored: Analysed, harmless: Harmless, rows: Rows) -> dict[str, set[str]]:
     """Those of the open-ended parameters, and of the sizes that run on with them."""
     ends = open_ends(stored, harmless, rows)
     sides = {name: {side} for name, (side, _) in ends.items()}
@@ -119,7 +119,7 @@ def _open_sides(stored: Stored, harmless: Harmless, rows: Rows) -> dict[str, set
 
 
 def limits(
-    stored: Stored, harmless: Harmless, rows: Rows = slice(None)
+    stored: Analysed, harmless: Harmless, rows: Rows = slice(None)
 ) -> dict[str, dict[str, float]]:
     """By quantity, its `upper_limit_95` or `lower_limit_95`, where the data give no more."""
     sides = {

@@ -7,8 +7,7 @@ import numpy as np
 from arviz_stats.base import array_stats
 
 from exosoft_core.arrays import Array
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.samplers.diagnostics import (
+from exosoft_core.core.samplers.diagnostics import (
     RHAT_LIMIT,
     SHORTEST_CHAIN,
     TAILS,
@@ -16,7 +15,8 @@ from exosoft_core.samplers.diagnostics import (
     in_time_order,
     on_a_line,
 )
-from exosoft_core.samplers.evidence import Evidence, evidences_disagree
+from exosoft_core.core.samplers.evidence import Evidence, evidences_disagree
+from exosoft_core.results.store.posterior import Stored
 
 FORMAT_VERSION = 1
 

@@ -14,13 +14,13 @@ from numpy.typing import NDArray
 from scipy.special import chdtrc
 
 from exosoft_core.arrays import Array
-from exosoft_core.model.problem import Problem
-from exosoft_core.model.residuals import residuals
-from exosoft_core.noise.correlated import Correlated
-from exosoft_core.observations.table import Observations
-from exosoft_core.results.checks.detection import LIKELIHOOD_ONLY
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.residuals import residuals
+from exosoft_core.core.noise.processes.correlated import Correlated
+from exosoft_core.results.analysis.analysed import Analysed
+from exosoft_core.results.analysis.detection import LIKELIHOOD_ONLY
 from exosoft_core.results.checks.tangent import Tangent, span_of, spreads_of
-from exosoft_core.results.store.posterior import Stored
 
 CHANCE = 0.003
 """That any of a sound fit's instruments is said to disagree; and likewise any of its rows."""
@@ -76,7 +76,7 @@ def without(problem: Problem, rows: Rows) -> Problem:
 
 @dataclass(frozen=True)
 class Influence:
-    stored: Stored
+    stored: Analysed
 
     @cached_property
     def names(self) -> list[str]:

@@ -5,18 +5,14 @@ with the linear terms integrated out. They fail where the rows matter much, whic
 The estimate to first order then stands, and is marked as such.
 """
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.samplers.diagnostics import on_a_line
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.influence import Influence, Left, Rows, without
 from exosoft_core.results.percentiles import some_rows
 from exosoft_core.results.store.documents import Json
-from exosoft_core.samplers.diagnostics import on_a_line
-
-if TYPE_CHECKING:
-    from exosoft_core.results.store.posterior import Stored
 
 PARETO_LIMIT = 0.7
 MOST_REWEIGHTED = 40
@@ -25,7 +21,7 @@ _DRAWS, _FEWEST_EFFECTIVE = 4000, 100
 _LEVELS = (0.16, 0.5, 0.84)
 
 
-def reweighted(stored: "Stored", rows: Rows, draws: Rows) -> tuple[Array, float | None]:
+def reweighted(stored: Analysed, rows: Rows, draws: Rows) -> tuple[Array, float | None]:
     """The weights of these draws without these rows, and Pareto's k, if the weights differ."""
     from arviz_stats.base import array_stats  # slow to import
 

@@ -12,14 +12,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from exosoft_core.arrays import Array
-from exosoft_core.orbits.angles import wrap
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
-from exosoft_core.results.checks.modes import in_heaviest_mode
+from exosoft_core.core.orbits.angles import wrap
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.priors.parameters import kind_of, split_name
+from exosoft_core.core.samplers.diagnostics import is_constant, on_a_line
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
-from exosoft_core.results.store.posterior import Stored
 from exosoft_core.results.wording.units import is_date
-from exosoft_core.samplers.diagnostics import is_constant, on_a_line
-from exosoft_core.settings.parameters import kind_of, split_name
 
 THRESHOLD = 0.05
 """That of the paper. A Gaussian that one factor alone decides has 0.088."""
@@ -44,7 +43,7 @@ def power_scaling(draws: Array, log_factors: Array) -> Array:
     return np.sqrt(np.log(2) / 8 * either_way / _LEVELS.sum())
 
 
-def _gaussians(stored: Stored) -> dict[str, tuple[float, float]]:
+def _gaussians(stored: Analysed) -> dict[str, tuple[float, float]]:
     layout = stored.problem.system.layout
     given = {name: one.measured for name, one in layout.free.items()} | layout.integrated
     return {name: one for name, one in given.items() if one is not None}
@@ -55,7 +54,7 @@ def _log_gaussian(name: str, values: Array, centre: float, sigma: float) -> Arra
     return -0.5 * ((wrap(values - centre, turn) if turn else values - centre) / sigma) ** 2
 
 
-def _factors(stored: Stored, rows: np.ndarray) -> tuple[Array, dict[str, Array]]:
+def _factors(stored: Analysed, rows: np.ndarray) -> tuple[Array, dict[str, Array]]:
     """ln of the likelihood, of the `measured` values, of both, and of the rest of the prior.
 
     The stored likelihood has the linear terms integrated out, and so says nothing of them. They are
@@ -79,7 +78,7 @@ def _factors(stored: Stored, rows: np.ndarray) -> tuple[Array, dict[str, Array]]
     return np.array([likelihood, measured, likelihood + measured, prior]), linear
 
 
-def _from_the_prior(stored: Stored) -> tuple[dict[str, Array], Array]:
+def _from_the_prior(stored: Analysed) -> tuple[dict[str, Array], Array]:
     """Draws of every quantity that has a proper prior, and ln of the `measured` values at each."""
     posterior, generator = stored.posterior, np.random.default_rng(0)
     layout, points = posterior.system.layout, posterior.draw_prior(_PRIOR_DRAWS, generator)
@@ -99,7 +98,7 @@ def _from_the_prior(stored: Stored) -> tuple[dict[str, Array], Array]:
 
 
 def _share_of_prior(
-    name: str, values: Mapping[str, Array], prior: Mapping[str, Array], stored: Stored
+    name: str, values: Mapping[str, Array], prior: Mapping[str, Array], stored: Analysed
 ) -> float | None:
     """How much of the prior lies in the 68 % interval. A passage may fall anywhere in a period."""
     if name not in prior:
@@ -124,9 +123,9 @@ def _decider(found: Json, together: float, is_measured: bool) -> str:
     return "data"
 
 
-def sensitivities(stored: Stored) -> dict[str, Json]:
+def sensitivities(stored: Analysed) -> dict[str, Json]:
     """By quantity, its `decided_by` and its `sensitivity`, within the heaviest mode."""
-    rows = in_heaviest_mode(stored, _DRAWS)
+    rows = stored.in_heaviest_mode(_DRAWS)
     factors, linear = _factors(stored, rows)
     prior, log_measured = _from_the_prior(stored)
     values = {name: on_a_line(name, one.ravel()[rows]) for name, one in stored.draws.items()}

@@ -6,12 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.model.residuals import Residuals
-from exosoft_core.orbits.angles import wrap
-from exosoft_core.results.checks.modes import in_heaviest_mode
-from exosoft_core.results.store.posterior import Stored
-from exosoft_core.samplers.diagnostics import on_a_line
-from exosoft_core.settings.parameters import kind_of
+from exosoft_core.core.model.residuals import Residuals
+from exosoft_core.core.orbits.angles import wrap
+from exosoft_core.core.priors.parameters import kind_of
+from exosoft_core.core.samplers.diagnostics import on_a_line
+from exosoft_core.results.analysis.analysed import Analysed
 
 _STEP = 1e-3
 _UNSEEN = 1e-6
@@ -24,9 +23,9 @@ def span_of(columns: Array, least: float = _UNSEEN) -> Array:
     return basis[:, lengths > least]
 
 
-def spreads_of(stored: Stored) -> Array:
+def spreads_of(stored: Analysed) -> Array:
     """Of the sampled parameters and then the linear terms, within the heaviest mode."""
-    rows, posterior = in_heaviest_mode(stored, 500), stored.posterior
+    rows, posterior = stored.in_heaviest_mode(500), stored.posterior
     columns = np.hstack([stored.points[rows], stored.linear[rows]]).T
     names = posterior.names + posterior.linear_names
     lines = [on_a_line(name, one) for name, one in zip(names, columns, strict=True)]
@@ -37,7 +36,7 @@ def spreads_of(stored: Stored) -> Array:
 class Tangent:
     """Columns are the sampled parameters and then the linear terms, in units of `spreads`."""
 
-    stored: Stored
+    stored: Analysed
     point: Array
     linear: Array
     spreads: Array

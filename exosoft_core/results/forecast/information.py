@@ -12,12 +12,12 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.errors import InputError
 from exosoft_core.measurements.rv.activity import affordable_draws
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.forecast import predictions
 from exosoft_core.results.percentiles import some_rows
-from exosoft_core.results.store.posterior import Stored
 from exosoft_core.settings.outputs import Predict
 
 _DRAWS = 1500
@@ -62,7 +62,7 @@ def expected_bits(predicted: Array) -> Array:
     return np.maximum(entropies - _entropy(noise), 0) / np.log(2)
 
 
-def _dates(stored: Stored, span_mjd: tuple[float, float]) -> Array:
+def _dates(stored: Analysed, span_mjd: tuple[float, float]) -> Array:
     values = stored.draws | stored.fixed
     periods = [np.median(values[orbit["period"]]) for orbit in stored.problem.system.orbits]
     orbits = (span_mjd[1] - span_mjd[0]) / (min(periods, default=np.inf) * DAYS_PER_YEAR)
@@ -71,7 +71,7 @@ def _dates(stored: Stored, span_mjd: tuple[float, float]) -> Array:
     )
 
 
-def _of_positions(stored: Stored, mjd: Array, precision_mas: float) -> Iterator[Gain]:
+def _of_positions(stored: Analysed, mjd: Array, precision_mas: float) -> Iterator[Gain]:
     if not (bodies := predictions.placed_companions(stored.problem.system)):
         raise InputError(
             "predict.astrometry_precision: RVs alone do not place an orbit on the sky, so no "
@@ -84,7 +84,7 @@ def _of_positions(stored: Stored, mjd: Array, precision_mas: float) -> Iterator[
         )
 
 
-def _of_velocities(stored: Stored, mjd: Array, precision: float) -> Iterator[Gain]:
+def _of_velocities(stored: Analysed, mjd: Array, precision: float) -> Iterator[Gain]:
     system = stored.problem.system
     if not (bodies := predictions.moving_bodies(system)):
         raise InputError(
@@ -105,7 +105,7 @@ def _of_velocities(stored: Stored, mjd: Array, precision: float) -> Iterator[Gai
         yield Gain("rv", body, instrument, precision, mjd, expected_bits(scaled.T[..., None]))
 
 
-def information_gains(stored: Stored, settings: Predict) -> list[Gain]:
+def information_gains(stored: Analysed, settings: Predict) -> list[Gain]:
     """A curve over `settings.span` for each body and each precision given."""
     if settings.span is None:
         return []

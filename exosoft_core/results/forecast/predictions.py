@@ -7,13 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.motion import motion
+from exosoft_core.core.model.system import System
 from exosoft_core.measurements.rv.activity import affordable_draws, process_forecast, process_of
-from exosoft_core.measurements.rv.term import RadialVelocities
+from exosoft_core.measurements.rv.core.term import RadialVelocities
 from exosoft_core.measurements.scans.forecast import star_offsets
-from exosoft_core.model.motion import motion
-from exosoft_core.model.system import System
-from exosoft_core.results.percentiles import about_median, percentiles, some_rows
-from exosoft_core.results.store.posterior import Stored
+from exosoft_core.results.analysis.analysed import Analysed
+from exosoft_core.results.percentiles import percentiles, some_rows
+from exosoft_core.results.store.angles import about_median
 
 DRAWS = 20_000
 _DATES_AT_ONCE = 50
@@ -69,14 +70,14 @@ def instruments_on(system: System, body: str) -> list[str]:
     return list(dict.fromkeys(latest_first))[::-1]
 
 
-def offsets_mas(stored: Stored, body: str, mjd: Array, rows: Rows) -> tuple[Array, Array]:
+def offsets_mas(stored: Analysed, body: str, mjd: Array, rows: Rows) -> tuple[Array, Array]:
     """A companion's offsets east and north of the primary, as [draw, date]."""
     moved = motion(stored.posterior, stored.points[rows], mjd, body, from_primary=True)
     return moved.east_mas.sum(axis=1), moved.north_mas.sum(axis=1)
 
 
 def velocities(
-    stored: Stored, body: str, mjd: Array, rows: Rows, instrument: str | None = None
+    stored: Analysed, body: str, mjd: Array, rows: Rows, instrument: str | None = None
 ) -> Array:
     """A body's RV in m/s, as [draw, date], with any trend, and with an instrument's offset."""
     points = stored.points[rows]
@@ -91,13 +92,15 @@ def velocities(
     return total
 
 
-def activity(stored: Stored, instrument: str | None, mjd: Array, rows: Rows) -> tuple[Array, Array]:
+def activity(
+    stored: Analysed, instrument: str | None, mjd: Array, rows: Rows
+) -> tuple[Array, Array]:
     """The mean and the standard deviation of any process in its RVs, as [draw, date]."""
     points, linear = stored.points[rows], stored.linear[rows]
     return process_forecast(stored.posterior, points, linear, instrument, mjd)
 
 
-def predict(stored: Stored, mjd: Array, rows: Rows) -> dict[str, Array]:
+def predict(stored: Analysed, mjd: Array, rows: Rows) -> dict[str, Array]:
     """All that the fit predicts, as [draw, date], named `<prefix>.<key of OBSERVABLES>`.
 
     The position angles of one date have no jump among them, so a few may lie outside 0..360.
@@ -128,7 +131,7 @@ def predict(stored: Stored, mjd: Array, rows: Rows) -> dict[str, Array]:
     return found | star_offsets(stored.posterior, stored.points[rows], stored.linear[rows], mjd)
 
 
-def predicted_intervals(stored: Stored, mjd: Sequence[float]) -> list[dict[str, Any]]:
+def predicted_intervals(stored: Analysed, mjd: Sequence[float]) -> list[dict[str, Any]]:
     """For each date and quantity: `mjd`, `name`, `unit`, `median` and the two intervals."""
     count = affordable_draws(stored.problem.system, DRAWS)
     rows, found, at_once = some_rows(stored, count), [], _DATES_AT_ONCE * (DRAWS // count)

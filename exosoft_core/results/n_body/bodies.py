@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.model.posterior import Posterior
-from exosoft_core.model.quantities import phase_at_reference
-from exosoft_core.orbits.angles import wrap
-from exosoft_core.orbits.constants import SOLAR_GM_AU_YR
-from exosoft_core.orbits.elements import position_and_velocity, semi_major_axis_au
+from exosoft_core.core.model.posterior import Posterior
+from exosoft_core.core.model.quantities import phase_at_reference
+from exosoft_core.core.orbits.angles import wrap
+from exosoft_core.core.orbits.constants import SOLAR_GM_AU_YR
+from exosoft_core.core.orbits.elements import position_and_velocity, semi_major_axis_au
 
 _ELEMENTS = ("period", "eccentricity", "inclination", "ascending_node", "omega")
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.term import Term
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR, METRES_PER_SECOND_PER_AU_YR
 from exosoft_core.errors import InputError
-from exosoft_core.measurements.hgca.term import ProperMotions
-from exosoft_core.measurements.scans.along_scan import AlongScan
-from exosoft_core.measurements.term import Term
-from exosoft_core.orbits.constants import DAYS_PER_YEAR, METRES_PER_SECOND_PER_AU_YR
+from exosoft_core.measurements.hgca.core.term import ProperMotions
+from exosoft_core.measurements.scans.core.along_scan import AlongScan
 from exosoft_core.results.checks.tangent import Tangent, span_of
 from exosoft_core.results.n_body.bodies import Bodies
 from exosoft_core.results.n_body.integration import with_mean_elements

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
-from exosoft_core.orbits.elements import relative_amplitude
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.orbits.elements import relative_amplitude
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.n_body.bodies import Bodies
-from exosoft_core.results.store.posterior import Stored
 
 HILL_STABLE = 2 * np.sqrt(3)
 """The spacing, in mutual Hill radii, under which two circular orbits can meet (Gladman 1993)."""
@@ -58,7 +58,7 @@ def _wander(bodies: Bodies, own: int, other: int, years: float) -> float:
     return min(1.0, float(np.sqrt(secular**2 + near**2 + kicks**2)))
 
 
-def pairs(stored: Stored) -> Iterator[Pair]:
+def pairs(stored: Analysed) -> Iterator[Pair]:
     """Of the detected companions, at the representative orbit."""
     system, found = stored.problem.system, {orbit.name for orbit in stored.detections.found}
     if len(found) < 2:

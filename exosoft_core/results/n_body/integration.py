@@ -4,7 +4,7 @@ import numpy as np
 import rebound
 
 from exosoft_core.arrays import Array
-from exosoft_core.orbits.constants import SOLAR_GM_AU_YR
+from exosoft_core.core.orbits.constants import SOLAR_GM_AU_YR
 from exosoft_core.results.n_body.bodies import Bodies
 from exosoft_core.results.n_body.survivors import MOST_DRIFT
 

@@ -7,13 +7,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.tangent import Tangent, spreads_of
 from exosoft_core.results.n_body.bodies import Bodies
 from exosoft_core.results.n_body.departure import departure
 from exosoft_core.results.n_body.integration import lifetime_yr
 from exosoft_core.results.percentiles import some_rows
 from exosoft_core.results.store.documents import Json
-from exosoft_core.results.store.posterior import Stored
 from exosoft_core.settings.outputs import NBody
 
 FORMAT_VERSION = 1
@@ -23,7 +23,7 @@ _COMPARED = 8
 _progress = logging.getLogger("exosoft_core.progress")
 
 
-def _obstacle(stored: Stored) -> str | None:
+def _obstacle(stored: Analysed) -> str | None:
     system = stored.problem.system
     if len(system.orbits) < 2:
         return "there are fewer than two companions"
@@ -37,7 +37,7 @@ def _obstacle(stored: Stored) -> str | None:
     return None
 
 
-def either_twin(stored: Stored, points: Array) -> Array:
+def either_twin(stored: Analysed, points: Array) -> Array:
     """The draws hold one of each orbit's twins, and the two pull on a neighbour differently."""
     posterior, generator = stored.posterior, np.random.default_rng(0)
     for orbit in posterior.system.orbits:
@@ -49,7 +49,7 @@ def either_twin(stored: Stored, points: Array) -> Array:
     return points
 
 
-def _departures(stored: Stored, pool: ThreadPoolExecutor) -> Json:
+def _departures(stored: Analysed, pool: ThreadPoolExecutor) -> Json:
     rows, spreads, fitted = some_rows(stored, _COMPARED), spreads_of(stored), stored.residuals
     points = np.vstack([stored.representative_point, either_twin(stored, stored.points[rows])])
     linear = np.vstack([stored.representative_linear, stored.linear[rows]])
@@ -70,7 +70,7 @@ def _departures(stored: Stored, pool: ThreadPoolExecutor) -> Json:
     }
 
 
-def check_n_body(stored: Stored, settings: NBody, threads: int = 1) -> Json:
+def check_n_body(stored: Analysed, settings: NBody, threads: int = 1) -> Json:
     """A lifetime of None is that of a survivor. The result does not depend on `threads`."""
     if reason := _obstacle(stored):
         return {"format_version": FORMAT_VERSION, "skipped": reason}

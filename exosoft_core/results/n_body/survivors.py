@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from exosoft_core.errors import InputError
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.percentiles import continuous, percentiles
 from exosoft_core.results.store.documents import Json
-from exosoft_core.results.store.posterior import Stored
 
 FILE = "n_body.json"
 MOST_DRIFT = 0.3
@@ -17,7 +17,7 @@ FEWEST = 20
 _TIMES = np.geomspace(1e-4, 1, 41)
 
 
-def n_body_entry(stored: Stored, outcome: Json) -> Json:
+def n_body_entry(stored: Analysed, outcome: Json) -> Json:
     """The key `n_body` of summary.json."""
     if outcome["skipped"]:
         return {"skipped": outcome["skipped"]}
@@ -47,7 +47,7 @@ def survival_flags(summary: Json) -> np.ma.MaskedArray:
     return np.ma.MaskedArray(marks == "1", mask=marks == ".")
 
 
-def only_survivors(stored: Stored, summary: Json) -> Stored:
+def only_survivors(stored: Analysed, summary: Json) -> Analysed:
     """The same fit with only those draws."""
     alive = survival_flags(summary).filled(False)
     draws, unreported = (

@@ -4,28 +4,24 @@ import json
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import h5netcdf
 import numpy as np
 
 from exosoft_core import __version__
 from exosoft_core.arrays import Array
+from exosoft_core.assembly.problem import Problem, check_version
+from exosoft_core.core.model.posterior import Posterior
+from exosoft_core.core.model.quantities import Quantities
+from exosoft_core.core.model.system import Orbit
+from exosoft_core.core.orbits.angles import wrap
+from exosoft_core.core.priors.parameters import kind_of
+from exosoft_core.core.samplers.diagnostics import is_constant
 from exosoft_core.errors import InputError
 from exosoft_core.files import atomic_path
-from exosoft_core.model.posterior import Posterior
-from exosoft_core.model.problem import Problem, check_version
-from exosoft_core.model.quantities import Quantities
-from exosoft_core.model.residuals import Residuals, residuals
-from exosoft_core.model.system import Orbit
-from exosoft_core.orbits.angles import wrap
-from exosoft_core.results.checks.bulk import likeliest_in_bulk
-from exosoft_core.results.checks.detection import Detections, detections
-from exosoft_core.results.checks.modes import Modes, find_modes
-from exosoft_core.results.percentiles import middle_of_range, some_rows, unbroken
-from exosoft_core.samplers.diagnostics import is_constant, on_a_line
-from exosoft_core.samplers.fitting import Fit
-from exosoft_core.settings.parameters import kind_of
+from exosoft_core.fitting.driver import Fit
+from exosoft_core.results.store.angles import middle_of_range, unbroken
 
 FORMAT_VERSION = 2
 """Version 1 held angles within their ranges, and version 2 unbroken about their medians."""
@@ -54,7 +50,7 @@ class Stored:
     """
 
     @classmethod
-    def of(cls, problem: Problem, fit: Fit) -> "Stored":
+    def of(cls, problem: Problem, fit: Fit) -> Self:
         values, names = fit.draws.values, problem.posterior.names
         draws = {name: one for name, one in values.items() if not is_constant(one)}
         fixed = {name: float(one.flat[0]) for name, one in values.items() if name not in draws}
@@ -71,6 +67,31 @@ class Stored:
             fit.record,
             fit.chi2_maps,
         )
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        try:
+            with h5netcdf.File(path, "r") as file:
+                if (version := file.attrs.get("format_version")) != 1:
+                    check_version(version, FORMAT_VERSION, path)
+                problem = Problem.from_json(file.attrs["problem"], path)
+                statistics = _read_group(file, "sample_stats")
+                log_likelihood = statistics.pop("ln_likelihood")
+                return cls(
+                    problem,
+                    _within_ranges(problem, _read_group(file, "posterior")),
+                    json.loads(file.attrs["fixed"]),
+                    _within_ranges(problem, statistics),
+                    log_likelihood,
+                    np.array(json.loads(file.attrs["best_point"])),
+                    json.loads(file.attrs["record"]),
+                    _read_group(file, "chi2_maps"),
+                )
+        except (OSError, KeyError) as error:
+            cure = "Delete it and run" if path.exists() else "Run"
+            raise InputError(
+                f"{path} is missing or damaged. {cure} `snakemake --cores N` to fit the target."
+            ) from error
 
     @property
     def posterior(self) -> Posterior:
@@ -117,37 +138,6 @@ class Stored:
         """By median period. The system lists last those that a search has added."""
         values, orbits = self.draws | self.fixed, self.problem.system.orbits
         return sorted(orbits, key=lambda orbit: float(np.median(values[orbit["period"]])))
-
-    @cached_property
-    def detections(self) -> Detections:
-        return detections(self)
-
-    @cached_property
-    def modes(self) -> Modes:
-        return find_modes(self, self.detections.found)
-
-    @cached_property
-    def representative_point(self) -> Array:
-        """The likeliest orbit in the bulk of the heaviest mode: the best fit, if that is there."""
-        rows = some_rows(self, 20_000)
-        rows = rows[self.modes.labels[rows] == 0]
-        quantities = (
-            on_a_line(name, np.append(self.best[name], draws.ravel()[rows]))
-            for name, draws in self.draws.items()
-            if name not in self.posterior.linear_names
-        )
-        index = likeliest_in_bulk(quantities, np.append(np.inf, self.log_likelihood.flat[rows]))
-        return self.points[rows[index - 1]] if index else self.best_point
-
-    @cached_property
-    def representative_linear(self) -> Array:
-        """The likeliest linear terms for that orbit."""
-        return self.posterior.with_likelihood.draw_linear(self.representative_point[None])[0]
-
-    @cached_property
-    def residuals(self) -> Residuals:
-        """From the representative orbit."""
-        return residuals(self.posterior, self.representative_point, self.representative_linear)
 
 
 def _netcdf_name(name: str) -> str:
@@ -213,28 +203,3 @@ def write_stored(stored: Stored, path: Path) -> None:
 def _read_group(file: h5netcdf.File, title: str) -> dict[str, Array]:
     variables = file[title].variables.values() if title in file else ()
     return {one.attrs["long_name"]: one[...] for one in variables if "long_name" in one.attrs}
-
-
-def read_stored(path: Path) -> Stored:
-    try:
-        with h5netcdf.File(path, "r") as file:
-            if (version := file.attrs.get("format_version")) != 1:
-                check_version(version, FORMAT_VERSION, path)
-            problem = Problem.from_json(file.attrs["problem"], path)
-            statistics = _read_group(file, "sample_stats")
-            log_likelihood = statistics.pop("ln_likelihood")
-            return Stored(
-                problem,
-                _within_ranges(problem, _read_group(file, "posterior")),
-                json.loads(file.attrs["fixed"]),
-                _within_ranges(problem, statistics),
-                log_likelihood,
-                np.array(json.loads(file.attrs["best_point"])),
-                json.loads(file.attrs["record"]),
-                _read_group(file, "chi2_maps"),
-            )
-    except (OSError, KeyError) as error:
-        cure = "Delete it and run" if path.exists() else "Run"
-        raise InputError(
-            f"{path} is missing or damaged. {cure} `snakemake --cores N` to fit the target."
-        ) from error

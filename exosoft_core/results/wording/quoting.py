@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 
+from exosoft_core.core.priors.parameters import kind_of
 from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording.rounding import (
     Rounded,
@@ -13,7 +14,6 @@ from exosoft_core.results.wording.rounding import (
     to_decimals,
 )
 from exosoft_core.results.wording.units import MJD, Unit, friendly_unit
-from exosoft_core.settings.parameters import kind_of
 
 _WIDTH = 100
 MODES_ABREAST = 3

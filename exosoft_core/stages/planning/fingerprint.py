@@ -14,7 +14,7 @@ _COMMENT = re.compile(r"#.*")
 _FOR_TYPES = re.compile(r"^if TYPE_CHECKING:.*(?:\n(?: .*)?$)*", re.MULTILINE)
 _IMPORT = re.compile(r"(?:from ([\w.]+) |(?=i))import (\([^)]*|.*)")
 _NAME = re.compile(r"[\w.]+")
-_ROLE = re.compile(r'\bkind_parts?\((?:[^,()]+,\s*)?"(\w+)"\s*\)')
+_ROLE = re.compile(r'\bkind_parts?\((?:[^,()]+,\s*)?"([\w.]+)"\s*\)')
 _KINDS = "measurements"
 _HOMES = (f"{_KINDS}/*", "noise", "counting", "systems")
 """The folders whose modules are named by role."""
@@ -55,7 +55,7 @@ def imported_by(source: Path, package: Path) -> frozenset[Path]:
     found = {path for name in names for path in _source(name, package)}
     for role in _ROLE.findall(text):
         for home, end in product(_HOMES, (".py", "/__init__.py")):
-            found.update(package.glob(f"{home}/{role}{end}"))
+            found.update(package.glob(f"{home}/{role.replace('.', '/')}{end}"))
     if "importlib.import_module" in names and source.parent not in (package, package / _KINDS):
         # A registry that imports by name may pick any module of its folder.
         found.update(source.parent.rglob("*.py"))

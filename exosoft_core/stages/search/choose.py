@@ -5,8 +5,8 @@ import shutil
 
 from exosoft_core.counting.outcome import conclude
 from exosoft_core.files import atomic_path, write_json
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import read_document
-from exosoft_core.results.store.posterior import read_stored
 from exosoft_core.stages.job import Job
 from exosoft_core.stages.search.folders import OUTCOME, RESULTS, fits_up_to
 
@@ -17,7 +17,7 @@ def run(job: Job) -> None:
     up_to = job.settings["up_to"]
     fits, _ = fits_up_to(job.folder, up_to)
     outcome = conclude(
-        [read_stored(fit / "posterior.nc") for fit in fits],
+        [Analysed.read(fit / "posterior.nc") for fit in fits],
         [read_document(fit / "convergence.json") for fit in fits],
         up_to,
     )

@@ -48,14 +48,14 @@ def _verdicts(fits: list[Path]) -> list[dict[str, Any]]:
 
 def _fit(job: Job, folder: Path, earlier: list[Path]) -> None:
     # Imported here, so that a count with nothing to fit costs no more than Python's start.
-    from exosoft_core.results.store.posterior import read_stored
-    from exosoft_core.samplers.search.start import Start
+    from exosoft_core.core.samplers.annealing.start import Start
+    from exosoft_core.results.analysis.analysed import Analysed
     from exosoft_core.stages import anneal, convergence, sample, tune
     from exosoft_core.stages.fit_setup import set_up
 
     start = None
     if earlier:
-        last = read_stored(earlier[-1] / "posterior.nc")
+        last = Analysed.read(earlier[-1] / "posterior.nc")
         shape = *last.log_likelihood.shape, len(last.posterior.names)
         to_beat = evidence_to_beat(_verdicts(earlier)[-1])
         start = Start(last.posterior, last.points.reshape(shape), to_beat)

@@ -15,7 +15,7 @@ log = logging.getLogger(__name__)
 def run(job: Job) -> None:
     key, (first, stop) = job.settings["name"], job.settings["systems"]
     scenario = validate(Target, parse_document(job.settings["scenario"], key), key)
-    logging.getLogger("exosoft_core.samplers").setLevel(logging.WARNING)
+    logging.getLogger("exosoft_core.core.samplers").setLevel(logging.WARNING)
     trials = [run_trial(scenario, number) for number in range(first, stop)]
     converged = sum(trial["converged"] for trial in trials)
     log.info("%s, systems %d to %d: %d converged.", scenario.name, first, stop - 1, converged)

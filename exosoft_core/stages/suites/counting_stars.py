@@ -11,7 +11,7 @@ log = logging.getLogger(__name__)
 
 def run(job: Job) -> None:
     first, stop = job.settings["stars"]
-    logging.getLogger("exosoft_core.samplers").setLevel(logging.WARNING)
+    logging.getLogger("exosoft_core.core.samplers").setLevel(logging.WARNING)
     stars = [run_star(number) for number in range(first, stop)]
     log.info("Searched the simulated stars %d to %d.", first, stop - 1)
     content = {"format_version": FORMAT_VERSION, "stars": stars}

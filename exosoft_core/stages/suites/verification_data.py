@@ -1,7 +1,7 @@
 """A seed -> the Jupiter analogue's observations at each level of noise."""
 
 from exosoft_core.errors import InputError
-from exosoft_core.observations.ecsv import write_observations
+from exosoft_core.reading.ecsv import write_observations
 from exosoft_core.stages.job import Job
 from exosoft_core.verification.jupiter import observe
 

@@ -7,8 +7,8 @@ from pathlib import Path
 from exosoft_core.figures.drawing.style import save
 from exosoft_core.files import atomic_path
 from exosoft_core.report.table import FORMS
+from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import read_document, write_documents
-from exosoft_core.results.store.posterior import read_stored
 from exosoft_core.stages.job import Job
 from exosoft_core.verification.checks import Analogue, run_checks
 from exosoft_core.verification.exhibits import paper_figures, table_2
@@ -20,7 +20,7 @@ FORMAT_VERSION = 1
 
 def _read(folder: Path) -> Analogue:
     converged = read_document(folder / "convergence.json")["converged"]
-    return Analogue.of(read_stored(folder / "posterior.nc"), converged)
+    return Analogue.of(Analysed.read(folder / "posterior.nc"), converged)
 
 
 def run(job: Job) -> None:

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.orbits.angles import wrap
 from exosoft_core.figures.drawing import marks, timeline
 from exosoft_core.figures.drawing.fit import ONLY_BEST, PlottedFit
 from exosoft_core.figures.drawing.plot import Panel, Plot, in_pairs
@@ -16,7 +17,6 @@ from exosoft_core.measurements.astrometry.figures.positions import (
     positions_of,
     track,
 )
-from exosoft_core.orbits.angles import wrap
 
 _MOST_TURNS = 4
 """Past these, an unbroken position angle climbs so far that no turn can be read."""

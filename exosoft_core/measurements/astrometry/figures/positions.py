@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.orbits.angles import wrap
 from exosoft_core.figures.drawing.fit import ONLY_BEST, PlottedFit
 from exosoft_core.figures.drawing.marks import Points
-from exosoft_core.orbits.angles import wrap
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,8 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import MaxNLocator
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.motion import motion
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.figures.drawing import marks, style
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.plot import Panel, Plot, in_pairs
@@ -18,8 +20,6 @@ from exosoft_core.measurements.astrometry.figures.positions import (
     positions_of,
     track,
 )
-from exosoft_core.model.motion import motion
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
 
 _NODES = {"color": "#555555", "linewidth": 0.6, "linestyle": "-.", "zorder": 2.5, "label": "_nodes"}
 _AXIS = {"color": style.GREEN, "linewidth": 0.9, "zorder": 2.5, "label": "_semi_major_axis"}

@@ -4,8 +4,8 @@ import numpy as np
 
 from exosoft_core.measurements.astrometry.reader.doubts import doubts
 from exosoft_core.measurements.astrometry.reader.one_error import derive_angle_error, share_error
-from exosoft_core.observations.readers import Context, Group, Layout, Part, Quantity, Reader
-from exosoft_core.observations.roles import candidates
+from exosoft_core.reading.column_roles import candidates
+from exosoft_core.reading.readers import Context, Group, Layout, Part, Quantity, Reader
 from exosoft_core.tables.labels import Spelling, key_of
 
 

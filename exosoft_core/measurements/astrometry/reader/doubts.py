@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exosoft_core.observations.plausibility import (
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.reading.plausibility import (
     FITTED_AS_IT_IS,
     NEIGHBOURS,
     SAME_EPOCH_DAYS,
@@ -16,7 +17,6 @@ from exosoft_core.observations.plausibility import (
     around,
     repeats,
 )
-from exosoft_core.observations.table import Observations
 from exosoft_core.tables.numbers import Floats
 
 _FLIP_TOLERANCE_DEG = 40.0

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from exosoft_core.observations.readers import Context, Part, Roles
+from exosoft_core.reading.readers import Context, Part, Roles
 from exosoft_core.settings.data import DataEntry
 from exosoft_core.settings.units import usual_unit
 from exosoft_core.tables.cells import is_number

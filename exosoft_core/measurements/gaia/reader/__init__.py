@@ -8,7 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
-from exosoft_core.measurements.gaia.declaration import MEASURED_ROLES, GaiaKeys
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.measurements.gaia.core.declaration import MEASURED_ROLES, GaiaKeys
 from exosoft_core.measurements.gaia.reader.cells import read_flags, read_origin, read_transit_times
 from exosoft_core.measurements.gaia.reader.columns import SPELLINGS, find_roles, in_degrees, unit_of
 from exosoft_core.measurements.gaia.reader.transits import SAME_TRANSIT_DAYS, merge_transits
@@ -17,13 +18,12 @@ from exosoft_core.measurements.scans.reader.checks import (
     factor_doubts,
     systemic_velocity,
 )
-from exosoft_core.observations.bodies import PRIMARY
-from exosoft_core.observations.plausibility import Doubts, Survey
-from exosoft_core.observations.readers import Part, Reader, Roles
-from exosoft_core.observations.reading import check_errors
-from exosoft_core.observations.selection import select_rows
-from exosoft_core.observations.source import Reading, Source
-from exosoft_core.observations.table import Observations
+from exosoft_core.reading.bodies import PRIMARY
+from exosoft_core.reading.by_roles import check_errors
+from exosoft_core.reading.plausibility import Doubts, Survey
+from exosoft_core.reading.readers import Part, Reader, Roles
+from exosoft_core.reading.selection import select_rows
+from exosoft_core.reading.source import Reading, Source
 from exosoft_core.tables.arrays import holds_arrays, spread_arrays
 from exosoft_core.tables.findings import Findings
 from exosoft_core.tables.numbers import Floats, NumberReader

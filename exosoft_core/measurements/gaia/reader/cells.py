@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from exosoft_core.measurements.gaia.declaration import GaiaKeys
-from exosoft_core.observations.readers import Roles
+from exosoft_core.measurements.gaia.core.declaration import GaiaKeys
+from exosoft_core.reading.readers import Roles
 from exosoft_core.settings.data import DataEntry
 from exosoft_core.tables.cells import is_missing, readings
 from exosoft_core.tables.findings import Findings

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from exosoft_core.measurements.gaia.declaration import MEASURED_ROLES
-from exosoft_core.observations.readers import Roles
-from exosoft_core.observations.roles import find_column
+from exosoft_core.measurements.gaia.core.declaration import MEASURED_ROLES
+from exosoft_core.reading.column_roles import find_column
+from exosoft_core.reading.readers import Roles
 from exosoft_core.settings.data import SKIP, DataEntry
 from exosoft_core.settings.units import unit_factor
 from exosoft_core.tables.findings import Findings

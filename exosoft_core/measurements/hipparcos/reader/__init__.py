@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from exosoft_core.core.model.observations import Observations
 from exosoft_core.errors import InputError
-from exosoft_core.measurements.hipparcos.declaration import HipparcosKeys, Solution
+from exosoft_core.measurements.hipparcos.core.declaration import HipparcosKeys, Solution
 from exosoft_core.measurements.hipparcos.reader.original import HEADER, read_original
 from exosoft_core.measurements.hipparcos.reader.records import Records, model_columns
 from exosoft_core.measurements.hipparcos.reader.rereduction import (
@@ -14,16 +15,15 @@ from exosoft_core.measurements.hipparcos.reader.rereduction import (
     JAVA_HEADER,
     read_rereduction,
 )
-from exosoft_core.measurements.scans.declaration import EPOCHS_MJD
+from exosoft_core.measurements.scans.core.declaration import EPOCHS_MJD
 from exosoft_core.measurements.scans.reader.checks import (
     check_scans,
     factor_doubts,
     systemic_velocity,
 )
-from exosoft_core.observations.bodies import PRIMARY
-from exosoft_core.observations.readers import Reader
-from exosoft_core.observations.source import Reading, Source
-from exosoft_core.observations.table import Observations
+from exosoft_core.reading.bodies import PRIMARY
+from exosoft_core.reading.readers import Reader
+from exosoft_core.reading.source import Reading, Source
 from exosoft_core.tables.numbers import Floats, NumberReader
 
 # Brandt, Michalik and Brandt (2023, RASTI 2, 218), in mas.

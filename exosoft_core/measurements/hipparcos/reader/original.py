@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from exosoft_core.measurements.hipparcos.declaration import Solution
+from exosoft_core.measurements.hipparcos.core.declaration import Solution
 from exosoft_core.measurements.hipparcos.reader.records import Records, tabulate
-from exosoft_core.observations.source import Source
+from exosoft_core.reading.source import Source
 
 logger = logging.getLogger(__name__)
 

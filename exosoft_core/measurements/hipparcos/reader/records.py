@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exosoft_core.errors import InputError
-from exosoft_core.measurements.hipparcos.declaration import Solution
-from exosoft_core.observations.selection import select_rows
-from exosoft_core.observations.source import Source
+from exosoft_core.measurements.hipparcos.core.declaration import Solution
+from exosoft_core.reading.selection import select_rows
+from exosoft_core.reading.source import Source
 from exosoft_core.tables.findings import Findings
 from exosoft_core.tables.numbers import Floats, NumberReader
 from exosoft_core.tables.raw import Column, RawTable

@@ -8,7 +8,7 @@ from math import ceil
 import numpy as np
 
 from exosoft_core.errors import InputError
-from exosoft_core.measurements.hipparcos.declaration import Solution
+from exosoft_core.measurements.hipparcos.core.declaration import Solution
 from exosoft_core.measurements.hipparcos.reader.records import Records, model_columns, tabulate
 from exosoft_core.measurements.hipparcos.reader.repair import (
     Rows,
@@ -16,7 +16,7 @@ from exosoft_core.measurements.hipparcos.reader.repair import (
     surplus_scans,
     unmarked_rejections,
 )
-from exosoft_core.observations.source import Source
+from exosoft_core.reading.source import Source
 from exosoft_core.tables.cells import readings
 from exosoft_core.tables.findings import Findings
 from exosoft_core.tables.numbers import Floats

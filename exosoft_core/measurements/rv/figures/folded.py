@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.orbits import jacobi
 from exosoft_core.figures.drawing import marks, timeline
 from exosoft_core.figures.drawing.fit import ONLY_BEST, PlottedFit
 from exosoft_core.figures.drawing.plot import Panel, Plot, in_pairs
@@ -20,7 +21,6 @@ from exosoft_core.measurements.rv.figures.velocities import (
     velocity_keys,
     velocity_unit,
 )
-from exosoft_core.orbits import jacobi
 
 _BINS, _FEWEST_TO_BIN = 16, 150
 _MEANS: Options = {

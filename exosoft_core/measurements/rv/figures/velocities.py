@@ -10,7 +10,7 @@ from exosoft_core.figures.drawing import marks
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.plot import Key
 from exosoft_core.figures.drawing.style import Look
-from exosoft_core.measurements.rv.term import RadialVelocities
+from exosoft_core.measurements.rv.core.term import RadialVelocities
 
 _ALIKE = 10
 """Two bodies share a panel if their velocities are within this factor."""

@@ -5,13 +5,13 @@ from typing import get_args
 
 import numpy as np
 
-from exosoft_core.measurements.rv.declaration import Reference, VelocityKeys
+from exosoft_core.core.model.observations import INDICATOR_PREFIX, PLACEHOLDERS, Observations
+from exosoft_core.measurements.rv.core.declaration import Reference, VelocityKeys
 from exosoft_core.measurements.rv.reader.doubts import doubts
-from exosoft_core.observations.bodies import PRIMARY
-from exosoft_core.observations.ecsv import is_own_table
-from exosoft_core.observations.readers import Context, Group, Layout, Part, Quantity, Reader
-from exosoft_core.observations.roles import find_column
-from exosoft_core.observations.table import INDICATOR_PREFIX, PLACEHOLDERS, Observations
+from exosoft_core.reading.bodies import PRIMARY
+from exosoft_core.reading.column_roles import find_column
+from exosoft_core.reading.ecsv import is_own_table
+from exosoft_core.reading.readers import Context, Group, Layout, Part, Quantity, Reader
 from exosoft_core.settings.data import DataEntry
 from exosoft_core.tables.labels import Spelling
 

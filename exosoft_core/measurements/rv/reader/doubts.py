@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from exosoft_core.observations.plausibility import (
+from exosoft_core.reading.plausibility import (
     FITTED_AS_IT_IS,
     USUAL_MJD,
     Doubts,

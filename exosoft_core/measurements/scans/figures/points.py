@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.photocentre import photocentre
 from exosoft_core.figures.drawing import marks, style
 from exosoft_core.figures.drawing.fit import ONLY_BEST, PlottedFit
 from exosoft_core.figures.drawing.plot import Key
-from exosoft_core.measurements.scans.along_scan import AlongScan, scans_of
-from exosoft_core.measurements.scans.declaration import MISSIONS
-from exosoft_core.measurements.scans.photocentre import photocentre
+from exosoft_core.measurements.scans.core.along_scan import AlongScan, scans_of
+from exosoft_core.measurements.scans.core.declaration import MISSIONS
 
 
 @dataclass(frozen=True)

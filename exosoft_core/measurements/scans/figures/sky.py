@@ -6,17 +6,17 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.photocentre import photocentre
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.figures.drawing import marks, style
 from exosoft_core.figures.drawing.fit import ONLY_BEST, PlottedFit
 from exosoft_core.figures.drawing.plot import Panel, Plot, in_pairs
 from exosoft_core.figures.drawing.timeline import even_phases
 from exosoft_core.figures.drawing.wording import years
 from exosoft_core.measurements.astrometry.figures.sky import label_sky, view_of
+from exosoft_core.measurements.scans.core.geometry import earth_au, parallax_axes
 from exosoft_core.measurements.scans.figures.points import Scans, keys_of, missions
 from exosoft_core.measurements.scans.forecast import barycentre
-from exosoft_core.measurements.scans.photocentre import photocentre
-from exosoft_core.measurements.scans.reader.geometry import earth_au, parallax_axes
-from exosoft_core.orbits.constants import DAYS_PER_YEAR
 
 _PATH: style.Options = style.BEST | {"linewidth": 0.5}
 _TO_PERIASTRON: style.Options = style.GUIDE | {"linestyle": ":", "color": "black"}

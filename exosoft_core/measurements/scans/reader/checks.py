@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from exosoft_core.measurements.scans.declaration import ScanKeys
-from exosoft_core.measurements.scans.reader.geometry import parallax_axes, parallax_factors
-from exosoft_core.observations.plausibility import Doubts, Survey
-from exosoft_core.observations.table import Observations
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.measurements.scans.core.declaration import ScanKeys
+from exosoft_core.measurements.scans.core.geometry import parallax_axes, parallax_factors
+from exosoft_core.reading.plausibility import Doubts, Survey
 from exosoft_core.tables.findings import Findings
 from exosoft_core.tables.numbers import NumberReader
 from exosoft_core.tables.times import calendar_day

@@ -1,0 +1,63 @@
+"""A finished fit, found by its target's name or by a path."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+
+from exosoft_core.errors import InputError
+from exosoft_core.results.analysis.analysed import Analysed
+from exosoft_core.results.n_body.survivors import FILE
+from exosoft_core.results.store.documents import Json, read_document
+from exosoft_core.settings.text import suggestion
+from exosoft_core.summary.content import summarise
+
+_RESULTS, _POSTERIOR = Path("results"), "posterior.nc"
+
+
+@dataclass(frozen=True)
+class ResultFolder:
+    folder: Path
+
+    @cached_property
+    def stored(self) -> Analysed:
+        return Analysed.read(self.folder / _POSTERIOR)
+
+    @cached_property
+    def summary(self) -> Json:
+        """summary.json, or the same made afresh if that is missing or older than the draws."""
+        path = self.folder / "summary.json"
+        if self._is_current(path.name):
+            return read_document(path)
+        from exosoft_core.results.checks.convergence import (
+            assess,  # slow to import, and seldom needed
+        )
+
+        name = read_document(path)["name"] if path.exists() else self.folder.resolve().name
+        search = self.folder / "search.json"
+        found = read_document(search) if search.exists() else None
+        n_body = read_document(self.folder / FILE) if self._is_current(FILE) else None
+        return summarise(self.stored, assess(self.stored), name, found, n_body=n_body)
+
+    def _is_current(self, name: str) -> bool:
+        path = self.folder / name
+        return path.exists() and path.stat().st_mtime >= (self.folder / _POSTERIOR).stat().st_mtime
+
+
+def find_fit(target: str | PathLike[str]) -> ResultFolder:
+    """From a target's name or file, its folder of results, or its posterior.nc."""
+    path = Path(target)
+    places = [_RESULTS / path, path]
+    if path.name == _POSTERIOR:
+        places = [path.parent]
+    elif path.suffix in (".yaml", ".yml"):
+        places = [path.parent.parent.parent / _RESULTS / path.stem]
+    try:
+        return ResultFolder(next(place for place in places if (place / _POSTERIOR).is_file()))
+    except (StopIteration, OSError):
+        fitted = (file.parent.name for file in _RESULTS.glob(f"*/{_POSTERIOR}"))
+        raise InputError(
+            f"there is no fit of {target}: {places[-1 if len(path.parts) > 1 else 0] / _POSTERIOR} "
+            f"does not exist.{suggestion(path.stem, fitted)} Run `snakemake --cores N` in the "
+            "working folder first, or give the path of a folder of results."
+        ) from None

@@ -1,0 +1,138 @@
+"""Settings that a system cannot use, and priors that its data cannot support."""
+
+from collections.abc import Iterator
+
+from exosoft_core.core.model.system import System
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.errors import InputError
+from exosoft_core.settings.text import suggestion
+
+THERMAL_SHORTEST_PERIOD_YR = 1000 / DAYS_PER_YEAR
+
+
+def _instrument_warnings(system: System) -> Iterator[str]:
+    known = set(system.observations["instrument"].tolist())
+    for name, settings in system.settings.instruments.items():
+        if name == "default":
+            continue
+        if name not in known:
+            hint = suggestion(name, known, cutoff=0.0)
+            raise InputError(f"instruments: no data come from `{name}`.{hint}")
+        usable = {
+            key
+            for term in system.terms.values()
+            if name in term.rows["instrument"]
+            for key in term.instrument_settings
+        }
+        if f"{name}.degrees_of_freedom" in system.layout.slots:
+            usable |= {"likelihood", "degrees_of_freedom"}
+        elif settings.likelihood == "gaussian":
+            usable.add("likelihood")
+        for key, value in settings:
+            if value and key not in usable:
+                yield f"instruments.{name}.{key} is not used: `{name}` has no data that it acts on."
+
+
+def _unused_settings(system: System) -> Iterator[str]:
+    layout = system.layout
+    used = layout.slots.keys() - layout.implied
+    for name, companion in system.settings.companions.items():
+        for key in ("inclination", "ascending_node", "flux_ratio"):
+            if getattr(companion, key) is not None and f"{name}.{key}" not in used:
+                yield f"{name}.{key} is not used: no astrometry here depends on it."
+    for plane in system.settings.coplanar:
+        if not any(f"{name}.inclination" in used for name in plane.companions):
+            yield f"coplanar is not used for {', '.join(plane.companions)}: no data show it."
+    if system.settings.trend is not None and not system.sensitivity.in_depth:
+        yield "trend is not used: there are no RVs."
+
+
+def _weighs_the_primary(system: System) -> bool:
+    sensitivity = system.sensitivity
+    if not sensitivity.double_lined:
+        return bool(sensitivity.image_epochs)
+    # A velocity from the primary, like a position, tells only of the total mass.
+    imaged = bool(sensitivity.image_epochs)
+    return sensitivity.follows_primary or (imaged and sensitivity.absolute_velocities)
+
+
+def _measured_twice(system: System) -> Iterator[str]:
+    parallax = system.layout.free.get("parallax")
+    if parallax and parallax.measured and system.sensitivity.measures_parallax:
+        yield (
+            "parallax is `measured`, and the scans measure it too. If your value is from the same "
+            "mission it counts twice, and it ignores the orbit: remove it."
+        )
+
+
+def _weak_priors(system: System) -> Iterator[str]:
+    free, sensitivity = system.layout.free, system.sensitivity
+    from_data = sensitivity.double_lined or sensitivity.measures_parallax
+    if (parallax := free.get("parallax")) and not from_data:
+        if parallax.measured is None:
+            yield "parallax is not measured, so the masses rest on its prior. Give `measured`."
+        elif parallax.shape == "uniform_volume" and parallax.measured[0] < 8 * parallax.measured[1]:
+            yield (
+                "parallax is measured to worse than 12 %, where `uniform_volume` can draw the fit "
+                "to great distances. Give it a `range`, or `prior: uniform`."
+            )
+    primary = free.get(system.primary_mass)
+    if primary and primary.measured is None and not _weighs_the_primary(system):
+        yield "primary.mass is not measured, so the companions' masses rest on its prior." + (
+            " Give it, or write `semi_amplitude: {}` under each companion to fit with no masses."
+            * system.rests_on_stellar_prior
+        )
+    for orbit in system.orbits:
+        eccentricity, period = (
+            free.get(orbit["eccentricity"]),
+            system.layout.declared(orbit["period"]),
+        )
+        shortest = period.plausible_range[0] if period else system.layout.fixed[orbit["period"]]
+        if (
+            eccentricity
+            and eccentricity.shape == "thermal"
+            and shortest < THERMAL_SHORTEST_PERIOD_YR
+        ):
+            yield (
+                f"{orbit['eccentricity']}: `thermal` is meant for periods over 1000 days, and "
+                f"{orbit['period']} may be as short as {shortest * DAYS_PER_YEAR:.3g} days."
+            )
+        if not sensitivity.weighs and orbit.name not in sensitivity.image_epochs:
+            yield f"{orbit.name} has no positions and there are no RVs, so little constrains it."
+
+
+def _check_stability(system: System) -> None:
+    if (stability := system.settings.stability) is None:
+        return
+    if len(system.orbits) < 2:
+        raise InputError("stability: this takes two or more companions. Remove it.")
+    if stability.criterion == "no_crossing":
+        return
+    if not system.has_stellar_mass:
+        raise InputError(
+            f"stability: `{stability.criterion}` needs masses. Give `primary.mass`, or use "
+            "`no_crossing`."
+        )
+    for orbit in system.orbits:
+        held = system.layout.fixed.get(orbit.strength) == 0
+        if held and (
+            stability.criterion == "amd" or not system.ties.untied.companions[orbit.name].mass
+        ):
+            raise InputError(
+                f"stability: `{stability.criterion}` needs masses, and that of {orbit.name} is "
+                "held at 0. Give it one, as `mass: 7 Mjup` or `measured`, or use `no_crossing`."
+            )
+
+
+def check_system(system: System) -> list[str]:
+    """Warnings for the user. What cannot be meant raises InputError."""
+    if "hgca_scans" in system.observations["kind"] and "hgca" not in system.terms:
+        raise InputError("data: `kind: hgca_scans` only dates an `hgca` entry. Add that entry.")
+    _check_stability(system)
+    return [
+        *system.layout.warnings,
+        *_instrument_warnings(system),
+        *_unused_settings(system),
+        *_measured_twice(system),
+        *_weak_priors(system),
+    ]

@@ -1,0 +1,265 @@
+"""Which parameters a target ties together, and what prior each set of them then has."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from math import exp
+from typing import Any
+
+from exosoft_core.core.priors.bonds import RATIO_SIGMAS
+from exosoft_core.core.priors.declaration import declare
+from exosoft_core.errors import InputError
+from exosoft_core.settings.priors import TIED_IN_INSTRUMENTS, Parameter
+from exosoft_core.settings.schema import Companion, Instrument, SystemSettings
+from exosoft_core.settings.text import suggestion
+
+PLANE = ("inclination", "ascending_node")
+_FITTED_UNLESS_FIXED = ("mass", "period", "eccentricity", *PLANE, "omega", "jitter")
+_TIMES = ("periastron_time", "conjunction_time")
+
+Given = dict[str, Parameter | None]
+"""By companion or instrument, what the target says of one key."""
+
+
+def joined_sets(names: Iterable[str], groups: Iterable[Collection[str]]) -> list[list[str]]:
+    """The names in order, in sets that each hold the whole of any group that they touch."""
+    names = list(names)
+    sets = {name: {name} for name in names}
+    for group in groups:
+        whole = set[str]().union(*(sets[name] for name in group))
+        sets.update(dict.fromkeys(whole, whole))
+    ordered = (tuple(one for one in names if one in sets[name]) for name in names)
+    return [list(one) for one in dict.fromkeys(ordered)]
+
+
+def _check_known(name: str, known: Collection[str], place: str, what: str = "companion") -> None:
+    if name not in known:
+        hint = suggestion(name, known, cutoff=0.0)
+        raise InputError(f"{place}: there is no {what} `{name}`.{hint}")
+
+
+def _check_chains(leaders: Mapping[str, str], section: str, key: str) -> None:
+    for name in leaders:
+        chain = [name]
+        while chain[-1] in leaders and chain.count(chain[-1]) == 1:
+            chain.append(leaders[chain[-1]])
+        if chain[1:].count(name):
+            raise InputError(
+                f"{section}.{name}.{key}: the ties run in a circle, {' -> '.join(chain)}. "
+                "Remove the tie from the one that is to have the prior."
+            )
+
+
+def _says_more(given: Parameter | None) -> bool:
+    return given is not None and given != Parameter() and given.same_as is None
+
+
+def _shared_prior(members: list[str], given: Given, section: str, key: str) -> Parameter | None:
+    stated = [name for name in members if _says_more(given[name])]
+    for other in stated[1:]:
+        if given[other] != given[stated[0]]:
+            raise InputError(
+                f"{section}.{other}.{key}: it is tied to that of {stated[0]}, and the two have "
+                "different priors. Give the prior to one of them only."
+            )
+    if stated:
+        return given[stated[0]]
+    named = [name for name in members if given[name] == Parameter()]
+    if key in _TIMES or not (named or key in _FITTED_UNLESS_FIXED):
+        follower = next(name for name in members if (one := given[name]) and one.same_as)
+        cure = "a value, a `range` or `measured`" if key in _TIMES else "a value, or {} to fit it"
+        raise InputError(
+            f"{section}.{follower}.{key}: the one that it is tied to has no {key} to share. "
+            f"Give that {cure}."
+        )
+    # Left out, these two may be held where the data or the orbit leave no use for them.
+    return Parameter() if named or key in ("omega", "jitter") else None
+
+
+def period_range(name: str, given: Parameter | None) -> tuple[float, float]:
+    given = given or Parameter()
+    if given.fixed is not None:
+        return given.fixed, given.fixed
+    return declare(f"{name}.period", "period", given, lambda _: None).plausible_range
+
+
+class Ties:
+    """The ties of a target. `untied` has each parameter's own prior in place of its tie."""
+
+    def __init__(
+        self,
+        settings: SystemSettings,
+        instruments: Sequence[str],
+        widened: Mapping[str, tuple[float, float]],
+    ):
+        self._settings, self._widened = settings, widened
+        self.equal: dict[str, list[list[str]]] = {}
+        """By key, the sets of companions or instruments in which it has one value."""
+        self.ratios: dict[str, Parameter] = {}
+        """By companion, the tie of its period to another's. A leader precedes its followers."""
+        self.tilts: dict[str, tuple[str, float]] = {}
+        """By companion, the one from whose plane it is tilted, and the spread in degrees."""
+        self.untied = settings
+        self._check_sections()
+        self._tie_companions()
+        self._tie_instruments(instruments)
+        self._tilt_planes()
+        self._free_observed_periods()
+        for name in settings.companions:
+            self._bound_period(name)
+
+    @property
+    def companions(self) -> set[str]:
+        """Those that any tie, or the observable-based prior, singles out."""
+        equal = (one for key in Companion.model_fields for one in self.equal.get(key, ()))
+        leaders = {str(one.ratio_to) for one in self.ratios.values()}
+        planes = (plane.companions for plane in self._settings.coplanar)
+        return leaders.union(self.ratios, self._settings.observable_prior, *equal, *planes)
+
+    def sets_by_name(self) -> dict[str, str]:
+        """By the full name of a parameter, a label that all those which equal it share."""
+        labels: dict[str, str] = {}
+        for key, sets in self.equal.items():
+            for members in sets:
+                for ending in (key, "minimum_mass") if key == "mass" else (key,):
+                    labels |= {f"{name}.{ending}": f"{members[0]}.{ending}" for name in members}
+        return labels
+
+    def _check_sections(self) -> None:
+        settings, seen = self._settings, set[str]()
+        for name in (name for plane in settings.coplanar for name in plane.companions):
+            _check_known(name, settings.companions, "coplanar")
+            if name in seen:
+                raise InputError(
+                    f"coplanar: {name} is in two planes. Join them, or keep it in one."
+                )
+            seen.add(name)
+        for name in settings.observable_prior:
+            _check_known(name, settings.companions, "observable_prior")
+        for key, given in settings.search or ():
+            if given and given.tied_to:
+                raise InputError(
+                    f"search.{key}: the companions that a search adds cannot be tied. Name them "
+                    "under `companions`."
+                )
+        if settings.search is not None and settings.stability is not None:
+            raise InputError(
+                "stability: a `search` and its detection limits need companions that are "
+                "independent of each other. Search first, then name what it found under "
+                "`companions` and remove `search`."
+            )
+
+    def _change(self, section: str, name: str, key: str, given: Parameter | None) -> None:
+        parts: dict[str, Any] = getattr(self.untied, section)
+        changed = parts.get(name, Instrument()).model_copy(update={key: given})
+        self.untied = self.untied.model_copy(update={section: parts | {name: changed}})
+
+    def _tie(self, section: str, key: str, given: Given, planes: Iterable[Collection[str]]) -> None:
+        leaders = {name: one.tied_to for name, one in given.items() if one and one.tied_to}
+        for name, leader in leaders.items():
+            what = "companion" if section == "companions" else "instrument with data called"
+            _check_known(leader, given, f"{section}.{name}.{key}", what)
+        _check_chains(leaders, section, key)
+        pairs = [(name, one.same_as) for name, one in given.items() if one and one.same_as]
+        for members in joined_sets(given, [*pairs, *planes]):
+            if len(members) > 1:
+                self.equal.setdefault(key, []).append(members)
+                shared = _shared_prior(members, given, section, key)
+                for name in members:
+                    self._change(section, name, key, shared)
+
+    def _tie_companions(self) -> None:
+        companions = self._settings.companions
+        exact = [plane.companions for plane in self._settings.coplanar if not plane.spread]
+        for key in Companion.model_fields:
+            given = {name: getattr(one, key) for name, one in companions.items()}
+            self._tie("companions", key, given, exact * (key in PLANE))
+        for name in (name for members in self.equal.get("mass", ()) for name in members):
+            if companions[name].semi_amplitude is not None:
+                raise InputError(
+                    f"companions.{name}: another's mass is tied to its mass, which "
+                    "`semi_amplitude` replaces. Give it a `mass` instead."
+                )
+
+    def _tie_instruments(self, instruments: Sequence[str]) -> None:
+        settings = self._settings
+        for key in TIED_IN_INSTRUMENTS:
+            given = {name: settings.of_instrument(name, key) for name in instruments}
+            for name, one in given.items():  # a default tie holds for all but the leader itself
+                own = getattr(settings.instruments.get(name), key, None)
+                if one and one.same_as == name and own is None:
+                    given[name] = Parameter()
+                    self._change("instruments", name, key, Parameter())
+            self._tie("instruments", key, given, [])
+
+    def _tilt_planes(self) -> None:
+        for plane in self._settings.coplanar:
+            first, *others = plane.companions
+            for name in others * bool(plane.spread):
+                self.tilts[name] = first, plane.spread
+                for key in PLANE:
+                    tied = any(name in members for members in self.equal.get(key, ()))
+                    if tied or _says_more(getattr(self.untied.companions[name], key)):
+                        raise InputError(
+                            f"companions.{name}.{key}: `coplanar` draws this plane about that of "
+                            f"{first}, so it can have no prior or tie of its own. Give that to "
+                            f"{first}, or list {name} first."
+                        )
+
+    def _free_observed_periods(self) -> None:
+        """The observable-based prior stands in for the shapes of the period and eccentricity."""
+        for name in self._settings.observable_prior:
+            own = self.untied.companions[name]
+            for key in ("period", "eccentricity"):
+                given = getattr(own, key) or Parameter()
+                tied = any(name in members for members in self.equal.get(key, ()))
+                if tied or given.ratio_to or given.prior not in (None, "uniform"):
+                    raise InputError(
+                        f"companions.{name}.{key}: `observable_prior` is the prior of this. Remove "
+                        "its `prior` or its ties; a `range` or `measured` may stay."
+                    )
+            period = own.period or Parameter()
+            if period.fixed is None and period.range is None and period.measured is None:
+                raise InputError(
+                    f"companions.{name}.period: under `observable_prior` most of the prior lies "
+                    "near the longest period allowed. Choose that, as `range: [10 yr, 2000 yr]`."
+                )
+            if period.fixed is None:
+                uniform = period.model_copy(update={"prior": "uniform"})
+                self._change("companions", name, "period", uniform)
+
+    def _bound_period(self, name: str) -> tuple[float, float]:
+        """The range of a period. One that is near another's gets the range that follows."""
+        given = self.untied.companions[name].period
+        if given is None or given.ratio_to is None:
+            equals = next((one for one in self.equal.get("period", ()) if name in one), [name])
+            wider = (self._widened.get(f"{one}.period") for one in equals)
+            return next(filter(None, wider), None) or period_range(name, given)
+        assert given.ratio is not None
+        assert given.spread is not None
+        (low, high), reach = self._bound_period(given.ratio_to), exp(RATIO_SIGMAS * given.spread)
+        bounds = low * given.ratio / reach, high * given.ratio * reach
+        self._change("companions", name, "period", Parameter(prior="log_uniform", range=bounds))
+        self.ratios[name] = given
+        return bounds
+
+    def check_order(self, order: Sequence[str]) -> None:
+        for members in self.equal.get("period", ()):
+            places = [order.index(name) for name in members]
+            for name in sorted(set(order[min(places) : max(places)]).difference(members)):
+                raise InputError(
+                    f"companions: {' and '.join(members)} have the same period, but {name} is "
+                    "listed between them. Companions go from the inside out: reorder them."
+                )
+        for name, tie in self.ratios.items():
+            assert tie.ratio is not None
+            inside = order.index(name) < order.index(str(tie.ratio_to))
+            if tie.ratio != 1 and inside != (tie.ratio < 1):
+                raise InputError(
+                    f"companions.{name}.period: it is {tie.ratio:g} times that of {tie.ratio_to}, "
+                    f"but {name} is listed {'before' if inside else 'after'} it. Companions whose "
+                    "period ranges overlap go from the inside out: reorder them."
+                )
+
+    def planes(self) -> Iterator[Collection[str]]:
+        """The sets in which one orbit's place on the sky tells of the others'."""
+        yield from (plane.companions for plane in self._settings.coplanar)
+        yield from self.equal.get("ascending_node", ())

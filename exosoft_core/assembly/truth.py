@@ -1,0 +1,261 @@
+"""The system that a simulation describes. It need not be the one that is fitted."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+import numpy as np
+
+from exosoft_core.arrays import Array
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.assembly.ties import PLANE, Ties
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.posterior import Posterior
+from exosoft_core.core.model.quantities import Quantities
+from exosoft_core.core.model.system import TIMINGS, Orbit, System
+from exosoft_core.core.orbits import elements
+from exosoft_core.core.orbits.angles import circular_mean, wrap
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.priors.parameters import split_name
+from exosoft_core.errors import InputError
+from exosoft_core.settings.loading import validate
+from exosoft_core.settings.noise import Coefficients, Process
+from exosoft_core.settings.schema import (
+    RESERVED_NAMES,
+    Baseline,
+    Companion,
+    Instrument,
+    SystemSettings,
+)
+
+_TIMES = TIMINGS[1:]
+_OFF_UNLESS_GIVEN = ("offset", "jitter", "astrometric_jitter")
+_OF_PROCESSES = {*Process.model_fields, *Coefficients.model_fields} - {"period"}
+_STRENGTHS = ("mass", "semi_amplitude")
+_MAY_GO_UNSEEN = ("parallax", "primary.mass", "ascending_node", "flux_ratio")
+
+
+def _fixed(section: Any) -> dict[str, Any]:
+    """The values that a section of the target fixes."""
+    values = {key: getattr(given, "fixed", None) for key, given in section or ()}
+    return {key: value for key, value in values.items() if value is not None}
+
+
+def _process_as_fixed(process: Process) -> dict[str, Any]:
+    followers = {
+        key: {name: _fixed(one) for name, one in getattr(process, key).items()}
+        for key in ("instruments", "indicators")
+    }
+    return _fixed(process) | followers | {"kernel": process.kernel, "harmonics": process.harmonics}
+
+
+def _as_the_target_fixes(settings: SystemSettings, mentioned: set[str]) -> dict[str, Any]:
+    companions = {name: _fixed(one) for name, one in settings.companions.items()}
+    instruments = {
+        name: _fixed(one)
+        | {"activity": {key: c.fixed or 0.0 for key, c in one.activity.items()}}
+        | {"indicators": {key: _fixed(own) for key, own in one.indicators.items()}}
+        | {"likelihood": one.likelihood}
+        for name, one in settings.instruments.items()
+    }
+    instruments["default"] = dict.fromkeys(_OFF_UNLESS_GIVEN, 0.0) | instruments.get("default", {})
+    return _fixed(settings) | {
+        "primary": _fixed(settings.primary),
+        "companions": {
+            name: fixed
+            for name, fixed in companions.items()
+            if name in mentioned or ("period" in fixed and fixed.keys() & _STRENGTHS)
+        },
+        "instruments": instruments,
+        "trend": _fixed(settings.trend),
+        "noise": {
+            name: _process_as_fixed(one)
+            for name, one in settings.noise.items()
+            if name in {prefix.partition(".")[0] for prefix in mentioned}
+            or "amplitude" in _fixed(one)
+        },
+    }
+
+
+def _set_process_truth(true: dict[str, Any], name: str, value: float) -> None:
+    prefix, key = split_name(name)
+    process, _, follower = prefix.partition(".")
+    section = true["noise"].get(process)
+    if section is not None and follower:
+        section = section["indicators" if key in Coefficients.model_fields else "instruments"]
+        section = section.get(follower)
+    if section is None:
+        raise InputError(
+            f"simulation.truth: {name} belongs to no process. Under `noise`, give `{process}` a "
+            f"kernel{f', and list `{follower}` in it' * bool(follower)}."
+        )
+    section[key] = value
+
+
+def _set_truth(true: dict[str, Any], name: str, value: float) -> None:
+    prefix, key = split_name(name)
+    if key in _OF_PROCESSES or (key == "period" and prefix in true["noise"]):
+        _set_process_truth(true, name, value)
+    elif key in Baseline.model_fields and "." in prefix:
+        instrument, _, indicator = prefix.rpartition(".")
+        section = true["instruments"].setdefault(instrument, {}).setdefault("indicators", {})
+        section.setdefault(indicator, {})[key] = value
+    elif prefix and key == "degrees_of_freedom":
+        true["instruments"].setdefault(prefix, {}).update({key: value, "likelihood": "student_t"})
+    elif name == "parallax":
+        true[name] = value
+    elif name == "primary.mass":
+        true["primary"]["mass"] = value
+    elif name in ("trend.slope", "trend.curvature"):
+        true["trend"][key] = value
+    elif key == "activity" and "." in prefix:
+        instrument, _, indicator = prefix.rpartition(".")
+        true["instruments"].setdefault(instrument, {}).setdefault(key, {})[indicator] = value
+    elif prefix and key in Instrument.model_fields and key != "activity":
+        true["instruments"].setdefault(prefix, {})[key] = value
+    elif prefix not in ("", *RESERVED_NAMES) and key in (*Companion.model_fields, "minimum_mass"):
+        companion = true["companions"].setdefault(prefix, {})
+        key = key.removeprefix("minimum_")
+        for rival in next((pair for pair in (_TIMES, _STRENGTHS) if key in pair), ()):
+            companion.pop(rival, None)
+        companion[key] = value
+    elif prefix != "barycentre":  # whose terms are linear, and in no settings
+        raise InputError(
+            f"simulation.truth: {name} cannot be set. Give the parameters from which it follows, "
+            "each by its full name, as `b.mass`."
+        )
+
+
+def _tied_truths(
+    ties: Ties, truth: Mapping[str, float], present: Collection[str]
+) -> dict[str, float]:
+    """What follows from `truth` by the ties: equal values, and the very ratios and planes."""
+    found, labels = dict(truth), ties.sets_by_name()
+
+    def share() -> None:
+        known = {labels[name]: value for name, value in found.items() if name in labels}
+        found.update(
+            {name: found.get(name, known[one]) for name, one in labels.items() if one in known}
+        )
+
+    share()
+    for name, tie in ties.ratios.items():
+        if tie.ratio and (other := found.get(f"{tie.ratio_to}.period")):
+            found.setdefault(f"{name}.period", tie.ratio * other)
+            share()
+    for name, (first, _) in ties.tilts.items():
+        for key in PLANE:
+            if f"{first}.{key}" in found:
+                found.setdefault(f"{name}.{key}", found[f"{first}.{key}"])
+    return {
+        name: value
+        for name, value in found.items()
+        if name not in truth
+        and (split_name(name)[0] in present or split_name(name)[1] in Instrument.model_fields)
+    }
+
+
+def true_settings(
+    truth: Mapping[str, float], settings: SystemSettings, instruments: Collection[str] = ()
+) -> SystemSettings:
+    """Settings that fix each truth. What `truth` leaves out is as the target fixes or ties it."""
+    prefixes = {split_name(name)[0] for name in truth}
+    for prefix in prefixes:
+        for pair in (
+            _TIMES,
+            _STRENGTHS,
+            *((key, "minimum_mass") for key in (*_STRENGTHS, "inclination")),
+        ):
+            if all(f"{prefix}.{key}" in truth for key in pair):
+                raise InputError(
+                    f"simulation.truth: {prefix}.{pair[1]} cannot be given with {prefix}.{pair[0]}."
+                )
+    mentioned = {*settings.instruments, *instruments} - {"default"}
+    ties = Ties(settings, sorted(mentioned), {})
+    true = _as_the_target_fixes(ties.untied, prefixes)
+    for name, value in (_tied_truths(ties, truth, true["companions"]) | dict(truth)).items():
+        _set_truth(true, name, value)
+    if trend := true.pop("trend"):
+        true["trend"] = trend | {"epoch": settings.trend and settings.trend.epoch}
+    return validate(SystemSettings, true, "simulation.truth")
+
+
+def _with_baselines(default: Instrument, rows: Observations) -> Instrument:
+    """An indicator has no level and no jitter, unless it is given one."""
+    off, baselines = validate(Baseline, {"level": 0.0, "scatter": 0.0}, ""), {}
+    for name in set(rows.of_kind("indicator")["indicator"].tolist()):
+        given = {key: one for key, one in default.indicators.get(name, ()) if one}
+        baselines[name] = off.model_copy(update=given)
+    return default.model_copy(update={"indicators": baselines})
+
+
+def true_posterior(true: SystemSettings, rows: Observations) -> Posterior:
+    """A posterior of these rows with no free parameter. An orbit seen in RVs may be edge-on."""
+    system = System(true, rows, all_inclined=True)
+    edge_on = validate(Companion, {"inclination": 90.0}, "").inclination
+    companions = {
+        name: one.model_copy(update={"inclination": one.inclination or edge_on})
+        for name, one in true.companions.items()
+        if name not in system.sensitivity.on_sky
+    }
+    instruments = true.instruments | {"default": _with_baselines(true.instruments["default"], rows)}
+    true = true.model_copy(
+        update={"companions": true.companions | companions, "instruments": instruments}
+    )
+    system = System(true, rows, all_inclined=True)
+    if missing := [name.replace(".phase", ".periastron_time") for name in system.layout.free]:
+        raise InputError(f"simulation.truth: give a value for {', '.join(missing)}.")
+    return Posterior(system)
+
+
+def true_linear(posterior: Posterior, truth: Mapping[str, float]) -> Array:
+    return np.array([truth.get(name, 0.0) for name in posterior.linear_names])
+
+
+def true_values(posterior: Posterior, truth: Mapping[str, float]) -> dict[str, float]:
+    """Every quantity of the true system. A truth that nothing uses is refused."""
+    point = np.empty((1, 0))
+    values = Quantities(posterior, point)(point, true_linear(posterior, truth)[None])
+    for name in truth.keys() - values.keys():
+        prefix, key = split_name(name)
+        if key not in _MAY_GO_UNSEEN and prefix.partition(".")[0] != "default":
+            raise InputError(f"simulation.truth: {name} acts on none of the data. Check its name.")
+    return {name: float(value[0]) for name, value in values.items()}
+
+
+def _report_orbit(
+    true: dict[str, float], system: System, orbit: Orbit, draws: Mapping[str, Array], turn: bool
+) -> None:
+    layout, node, omega = system.layout, orbit["ascending_node"], orbit["omega"]
+    days, periastron = true[orbit["period"]] * DAYS_PER_YEAR, orbit["periastron_time"]
+    if turn:
+        true[node], true[omega] = (true[node] + 180) % 360, true[omega] + 180
+    turns = elements.conjunction_phase(np.array(true[orbit["eccentricity"]]), np.array(true[omega]))
+    true[orbit["conjunction_time"]] = true[periastron] + float(turns) * days
+    if layout.fixed.get(orbit["eccentricity"]) == 0:  # a circle's periastron is a convention
+        moved = 0.0
+        if orbit["phase"] in layout.implied:
+            moved = (system.reference_mjd - true[periastron]) / days
+        elif omega in layout.fixed:
+            moved = (layout.fixed[omega] - true[omega]) / 360
+        true[omega], true[periastron] = true[omega] + 360 * moved, true[periastron] + moved * days
+    true[omega], true[orbit["omega_primary"]] = true[omega] % 360, (true[omega] + 180) % 360
+    true[orbit["phase"]] = (system.reference_mjd - true[periastron]) / days % 1
+    for name in {orbit[key] for key in _TIMES} & draws.keys():
+        true[name] = float(wrap(np.array(true[name]), days, float(np.median(draws[name]))))
+    if layout.fixed.get(orbit.mass) == 0:  # so the fit counts it with the primary
+        true["primary.mass"] += true[f"{orbit.name}.mass"]
+
+
+def reported_truth(problem: Problem, draws: Mapping[str, Array]) -> dict[str, float]:
+    """A simulation's true values in the terms of these draws: the same twin and passages.
+
+    Each orbit's `phase` is among them, so they hold a point of the posterior if the model is right.
+    """
+    true = dict(problem.truth)
+    for orbit in problem.system.orbits:
+        if orbit["period"] in true:
+            node = problem.system.turning_with(orbit)[0]["ascending_node"]
+            turn = orbit.twinned and node in true
+            turn = turn and np.cos(np.radians(problem.truth[node] - circular_mean(draws[node]))) < 0
+            _report_orbit(true, problem.system, orbit, draws, turn)
+    return true

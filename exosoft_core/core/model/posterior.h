@@ -1,0 +1,179 @@
+/* The posterior of a block of orbits, and its entry points for whole arrays. */
+#pragma once
+#include "core/model/linear.h"
+#include "core/noise/noise.h"
+#include "predictors.h" /* written by setup.py */
+#include "core/priors/couplings.h"
+#include "core/priors/priors.h"
+#include "core/samplers/coordinates/coordinates.h"
+#include "core/samplers/coordinates/labels.h"
+#include "core/samplers/coordinates/shears.h"
+
+#define COUNT(array) (int)(sizeof(array) / sizeof(*array))
+
+static int find_function(const char *name) {
+    for (int i = 0; i < COUNT(PREDICTORS); i++)
+        if (!strcmp(name, PREDICTOR_NAMES[i])) return i;
+    for (int i = 0; i < COUNT(NOISES); i++)
+        if (!strcmp(name, NOISES[i].name)) return i;
+    return -1;
+}
+
+/* `spare` is the caller's. */
+typedef struct {
+    Row *slots, *sums, *spare, *scratch;
+    Orbit *orbits;
+    void *zeros; /* holds the scratch, whose pages cost nothing until they are used */
+} Workspace;
+
+typedef struct {
+    Row log_prior, log_likelihood;
+} Density;
+
+static void close_workspace(const Workspace *work) {
+    free(work->slots);
+    free(work->zeros);
+}
+
+static int open_workspace(const Model *model, size_t n_spare, Workspace *work) {
+    size_t n_sums = SUMS_ROWS(model->design.size);
+    work->slots = allocate_rows(model->n_slots + n_sums + n_spare + model->n_companions * ROWS_PER_ORBIT);
+    work->zeros = calloc(model->n_scratch + 1, sizeof(Row));
+    if (!work->slots || !work->zeros) return close_workspace(work), 1;
+    work->scratch = (Row *)(((uintptr_t)work->zeros + 63) & ~(uintptr_t)63);
+    work->sums = work->slots + model->n_slots;
+    work->spare = work->sums + n_sums;
+    work->orbits = (Orbit *)(work->spare + n_spare);
+    for (int i = 0; i < model->n_slots; i++) fill(work->slots[i], model->fixed_values[i]);
+    return 0;
+}
+
+/* With coordinates, the points are positions in them, and the Jacobian then joins the prior. */
+static void set_parameters(const Model *model, const Coordinates *coordinates, const Row *points,
+                           const Workspace *work, double *restrict log_prior) {
+    Row log_jacobian;
+    if (coordinates) {
+        undo_coordinates(model, coordinates, points, work->slots, log_jacobian);
+        undo_shears(model, coordinates, work->slots, work->orbits);
+    } else {
+        fill(log_jacobian, 0);
+        for (int i = 0; i < model->n_free; i++)
+            memcpy(work->slots[model->priors[i].slot], points[i], sizeof(Row));
+    }
+    evaluate_prior(model, work->slots, log_prior);
+    follow_links(&model->couplings, work->slots);
+    add_couplings(model, work->slots, work->orbits, log_prior);
+    if (coordinates) {
+        keep_in_order(coordinates->n_ordered, coordinates->ordered, work->slots, log_prior);
+        check_labels(model, coordinates, work->slots, log_prior);
+    } else {
+        keep_in_order(model->n_ordered, model->ordered, work->slots, log_prior);
+    }
+    EACH_LANE {
+        double sum = log_prior[l] + log_jacobian[l];
+        log_prior[l] = sum > -1e200 ? sum : -INFINITY; /* also catches NaN, and a table's zeros */
+    }
+}
+
+static Block prepare_block(const Model *model, const Workspace *work, int moving, int rough) {
+    Block block = {model, PREDICTORS, work->slots, work->orbits, work->scratch, moving, rough};
+    set_orbits(model, work->slots, work->orbits);
+    for (int t = 0; t < model->n_terms; t++) {
+        const Packed *term = &model->terms[t].packed;
+        PREDICTORS[term->function].prepare(term, &block, work->scratch + term->scratch);
+    }
+    return block;
+}
+
+static void evaluate_likelihood(const Block *block, const Workspace *work, double *log_likelihood,
+                                Row *linear) {
+    const Model *model = block->model;
+    Sums sums;
+    start_sums(&model->design, work->sums, &sums);
+    for (int n = 0; n < model->n_noises; n++)
+        NOISES[model->noises[n].packed.function].add(&model->noises[n], block, &sums);
+    integrate_linear(model->design.size, &sums, linear);
+    EACH_LANE log_likelihood[l] = sums.deviance[l] > -INFINITY ? 0 - 0.5 * sums.deviance[l] : -INFINITY;
+}
+
+static void evaluate_block(const Model *model, const Coordinates *coordinates, const Row *points,
+                           int moving, const Workspace *work, Density *density) {
+    set_parameters(model, coordinates, points, work, density->log_prior);
+    const Block block = prepare_block(model, work, moving, coordinates && coordinates->rough);
+    evaluate_likelihood(&block, work, density->log_likelihood, NULL);
+}
+
+static void store_predictions(const Block *block, double *predictions, int used) {
+    const Model *model = block->model;
+    for (int t = 0; t < model->n_terms; t++) {
+        const Term *term = &model->terms[t];
+        Row values[term->width];
+        for (int row = 0; row < term->packed.n_rows; row++) {
+            const Place place = {t, row, term->first_value + row * term->width};
+            predict(block, place, values);
+            for (int i = 0; i < term->width; i++)
+                store_row(values[i], predictions + place.value + i, model->n_values, used);
+        }
+    }
+}
+
+static int evaluate(const Model *model, const Coordinates *coordinates, size_t n, const double *points,
+                    const Evaluation *out) {
+    const int size = model->n_free, n_linear = model->design.size;
+    Workspace work;
+    if (open_workspace(model, size + n_linear, &work)) return 1;
+    Row *linear = out->linear ? work.spare + size : NULL;
+    for (size_t start = 0; start < n; start += LANES) {
+        int used = lanes_in_use(n, start);
+        Density density;
+        load_rows(work.spare, size, points + start * size, used);
+        set_parameters(model, coordinates, work.spare, &work, density.log_prior);
+        store_row(density.log_prior, out->log_prior + start, 1, used);
+        for (int i = 0; out->parameters && i < size; i++)
+            store_row(work.slots[model->priors[i].slot], out->parameters + start * size + i, size, used);
+        if (out->weights) {
+            Row parts[2];
+            weigh_system(model, work.slots, work.orbits, parts[0], parts[1]);
+            store_rows(parts, 2, out->weights + 2 * start, used);
+        }
+        if (!out->log_likelihood && !out->predictions) continue;
+        const Block block = prepare_block(model, &work, out->moving, 0);
+        if (out->predictions) store_predictions(&block, out->predictions + start * model->n_values, used);
+        if (!out->log_likelihood) continue;
+        if (linear) load_rows(linear, n_linear, out->linear + start * n_linear, used);
+        evaluate_likelihood(&block, &work, density.log_likelihood, linear);
+        store_row(density.log_likelihood, out->log_likelihood + start, 1, used);
+        if (linear) store_rows(linear, n_linear, out->linear + start * n_linear, used);
+    }
+    close_workspace(&work);
+    return 0;
+}
+
+/* Each Jacobi orbit's east, north and velocity, as paths[point][orbit][3][epoch]. */
+static int trace(const Model *model, size_t n, const double *points, size_t n_epochs,
+                 const double *mjd, double *paths) {
+    Row whole;
+    fill(whole, 1);
+    const size_t stride = model->n_companions * 3 * n_epochs;
+    Workspace work;
+    if (open_workspace(model, model->n_free, &work)) return 1;
+    for (size_t start = 0; start < n; start += LANES) {
+        int used = lanes_in_use(n, start);
+        Row log_prior, path[3];
+        load_rows(work.spare, model->n_free, points + start * model->n_free, used);
+        set_parameters(model, NULL, work.spare, &work, log_prior);
+        set_orbits(model, work.slots, work.orbits);
+        for (int k = 0; k < model->n_companions; k++) {
+            for (size_t j = 0; j < n_epochs; j++) {
+                double days = mjd[j] - model->reference_mjd;
+                memset(path, 0, sizeof(path));
+                add_position(&work.orbits[k], whole, days, path[0], path[1]);
+                add_velocity(&work.orbits[k], whole, days, path[2]);
+                for (int i = 0; i < 3; i++)
+                    store_row(path[i], paths + start * stride + (3 * k + i) * n_epochs + j, stride, used);
+            }
+        }
+    }
+    close_workspace(&work);
+    return 0;
+}

@@ -1,0 +1,40 @@
+/* What the kernel asks of a kind of measurement. `<folder>/prediction.h` defines the initialiser
+ * `<folder>_predictor`, which setup.py finds. It knows nothing of noise or linear terms. */
+#pragma once
+#include "core/orbits/motion.h"
+
+typedef struct Predictor Predictor;
+
+/* LANES points, whose likelihood is being found. */
+typedef struct {
+    const Model *model;
+    const Predictor *predictors;
+    const Row *slots;
+    const Orbit *orbits;
+    Row *scratch;
+    int moving; /* as in a Move */
+    int rough;  /* whether a millionth of a signal's amplitude is close enough */
+} Block;
+
+struct Predictor {
+    /* Once for each block: whatever all the rows share. */
+    void (*prepare)(const Packed *, const Block *, Row *scratch);
+    /* The values of one row. Rows may be asked for in any order. */
+    void (*predict)(const Packed *, const Block *, const Row *scratch, int row, Row *values);
+};
+
+/* A row's values, with the linear terms that are not integrated out. */
+INLINE void predict(const Block *block, const Place place, Row *restrict values) {
+    const Term *term = &block->model->terms[place.term];
+    const Design *design = &block->model->design;
+    block->predictors[term->packed.function].predict(&term->packed, block,
+                                                     block->scratch + term->packed.scratch, place.row, values);
+    for (int i = 0; i < term->width; i++) {
+        const int *starts = design->starts + 2 * (place.value + i);
+        for (int entry = starts[0]; entry < starts[1]; entry++) {
+            const double *value = block->slots[design->columns[entry]];
+            const double multiplier = design->multipliers[entry];
+            EACH_LANE values[i][l] += multiplier * value[l];
+        }
+    }
+}

@@ -1,0 +1,293 @@
+"""Which parameters a target has, given its settings and what its data can tell."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from exosoft_core.arrays import Array
+from exosoft_core.assembly.noise import choose_noise
+from exosoft_core.assembly.ties import Ties, joined_sets, period_range
+from exosoft_core.core.model.linear import LinearTerms
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.sampled_terms import sample_linear_terms
+from exosoft_core.core.model.term import Sensitivity, Term
+from exosoft_core.core.noise.errors import Errors
+from exosoft_core.core.orbits import jacobi
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.orbits.elements import conjunction_phase
+from exosoft_core.core.priors.layout import Layout
+from exosoft_core.errors import InputError
+from exosoft_core.measurements.kinds import kind_parts
+from exosoft_core.settings.priors import Parameter
+from exosoft_core.settings.schema import Companion, SystemSettings
+
+TIMINGS = ("phase", "periastron_time", "conjunction_time")
+
+
+@dataclass(frozen=True)
+class Orbit:
+    """The names of one companion's parameters, and what kind of orbit they describe."""
+
+    name: str
+    mass: str
+    """`<name>.mass`, or `<name>.minimum_mass` where the inclination is held at 90 degrees."""
+    strength: str
+    """The parameter that says how hard it pulls: `mass`, or else `<name>.semi_amplitude`."""
+    timing: str
+    """One of TIMINGS."""
+    on_sky: bool
+    twinned: bool
+    """Whether turning both the node and omega by 180 degrees changes nothing, if the orbits that
+    `System.turning_with` gives are all turned at once."""
+
+    @property
+    def by_amplitude(self) -> bool:
+        return self.strength != self.mass
+
+    def __getitem__(self, key: str) -> str:
+        """The full name of a parameter; `mass`, `strength` and `timing` are this orbit's own."""
+        if key in ("mass", "strength"):
+            return self.mass if key == "mass" else self.strength
+        return f"{self.name}.{self.timing if key == 'timing' else key}"
+
+
+def _is_known(given: Parameter | None) -> bool:
+    return given is not None and (given.fixed is not None or given.measured is not None)
+
+
+def _expected(given: Parameter | None) -> float:
+    """The value that the target fixes, starts from or has measured; else NaN."""
+    values = (given.fixed, given.start, *(given.measured or ())) if given else ()
+    return next((value for value in values if value is not None), np.nan)
+
+
+class System:
+    """A primary, its companions, and their measurements.
+
+    The companions that the target names come first, from the inside out. Those `added` by a search
+    follow, in order among themselves, and may lie anywhere among the others. With `all_inclined`,
+    every orbit has an inclination and a true mass, whatever the data can tell.
+    """
+
+    def __init__(
+        self,
+        settings: SystemSettings,
+        observations: Observations,
+        all_inclined: bool = False,
+        added: Sequence[str] = (),
+        widened: Mapping[str, tuple[float, float]] | None = None,
+    ):
+        self.settings, self.observations, self.added = settings, observations, list(added)
+        instruments = np.unique(observations["instrument"]).tolist()
+        self.ties = Ties(settings, instruments, widened or {})
+        settings = self.ties.untied
+        named = {name: one for name, one in settings.companions.items() if name not in added}
+        ranges = {name: period_range(name, one.period) for name, one in named.items()}
+        self.companions = jacobi.order_by_period(ranges) + self.added
+        self.ties.check_order(self.companions)
+        for body in set(observations["body"].tolist()) - {"", "primary", *self.companions}:
+            raise InputError(f"data: `{body}` is not a companion. Add it under `companions`.")
+        kinds = set(observations["kind"].tolist())
+        self.terms: dict[str, Term] = {
+            kind: part.TERM(observations, settings, self.companions)
+            for kind, part in kind_parts("core.term").items()
+            if kind in kinds
+        }
+        if not self.terms:
+            raise InputError("data: there are no measurements to fit.")
+        self.sensitivity = Sensitivity()
+        for term in self.terms.values():
+            term.extend(self.sensitivity)
+        if self.sensitivity.on_sky:
+            self.sensitivity.on_sky.update(added)
+        for members in joined_sets(self.companions, self.ties.planes()):
+            if self.sensitivity.on_sky.intersection(members):
+                self.sensitivity.on_sky.update(members)
+        dated = [term.rows["time"] for term in self.terms.values() if term.dates_the_orbit]
+        times = np.concatenate(dated) if dated else observations["time"]
+        self.span_mjd = float(times.min()), float(times.max())
+        self.reference_mjd = sum(self.span_mjd) / 2
+        self.layout = Layout(widened=dict(widened or {}), equal_sets=self.ties.sets_by_name())
+        self._add_primary(all_inclined)
+        self.orbits = [self._add_orbit(name) for name in self.companions]
+        self._check_tied_masses()
+        self._turning = self._join_twins()
+        self.packed = [term.pack(self.layout, self.reference_mjd) for term in self.terms.values()]
+        self.linear = LinearTerms(list(self.terms.values()), self.layout)
+        self.noises = choose_noise(settings, self._stated_errors())
+        errors = np.concatenate([term.errors for term in self.terms.values()])
+        if sample_linear_terms(self.linear, self.noises, self.layout, errors):
+            self.linear = LinearTerms(list(self.terms.values()), self.layout)
+        self.packed_noises = [noise.pack(self.layout) for noise in self.noises]
+
+    def _check_tied_masses(self) -> None:
+        for members in self.ties.equal.get("mass", ()):
+            masses = [orbit.mass for orbit in self.orbits if orbit.name in members]
+            if len({name.endswith(".mass") for name in masses}) > 1:
+                raise InputError(
+                    f"companions: {' and '.join(masses)} cannot be tied, because the data give "
+                    "some a true mass and others a minimum. Add `coplanar`, or remove the tie."
+                )
+
+    def _join_twins(self) -> list[list[str]]:
+        """Where the prior relates planes or omegas, no orbit can be turned without the others."""
+        groups = [*self.ties.planes(), *self.ties.equal.get("omega", ())]
+        if self.settings.stability and self.settings.stability.criterion == "amd":
+            groups.append(self.sensitivity.on_sky)
+        sets = joined_sets(self.companions, groups)
+        lone = {orbit.name for orbit in self.orbits if not orbit.twinned}
+        lone = lone.union(*[members for members in sets if lone.intersection(members)])
+        self.orbits = [replace(one, twinned=one.name not in lone) for one in self.orbits]
+        return sets
+
+    def turning_with(self, orbit: Orbit) -> list[Orbit]:
+        """From the inside out, the orbits that must go to their twins together with this one."""
+        members = next(one for one in self._turning if orbit.name in one)
+        return [one for one in self.orbits if one.name in members]
+
+    def _stated_errors(self) -> list[Errors]:
+        errors: list[Errors] = []
+        for number, term in enumerate(self.terms.values()):
+            n_values = sum(one.entries.size for one in errors)
+            n_entries = sum(int(np.sum(one.entries >= 0)) for one in errors)
+            errors.append(term.stated_errors(number, n_values, n_entries))
+        return errors
+
+    @property
+    def rests_on_stellar_prior(self) -> bool:
+        """Whether only the primary's RVs are measured, and nothing is known of its mass."""
+        unseen = not (self.sensitivity.on_sky or self.sensitivity.double_lined)
+        return unseen and self.settings.primary.mass is None
+
+    @property
+    def sequences(self) -> list[list[Orbit]]:
+        """The groups of orbits within which the prior keeps the periods in order."""
+        first_added = len(self.orbits) - len(self.added)
+        return [one for one in (self.orbits[:first_added], self.orbits[first_added:]) if one]
+
+    def ordered_slots(self, sequences: list[list[Orbit]]) -> list[tuple[int, int]]:
+        """The pairs of periods in these sequences that must ascend."""
+        slots = self.layout.slots
+        pairs = (pair for sequence in sequences for pair in pairwise(sequence))
+        return [(slots[inner["period"]], slots[outer["period"]]) for inner, outer in pairs]
+
+    def has_own_data(self, orbit: Orbit) -> bool:
+        """Whether the companion's own light is measured."""
+        return orbit.name in {*self.sensitivity.image_epochs, *self.sensitivity.double_lined}
+
+    def masses(self, values: Mapping[str, Array]) -> tuple[Array, Array]:
+        """[orbit, point]: each companion's mass, and that of the primary and all inside it."""
+        shape = len(self.orbits), len(values[self.primary_mass])
+        strengths, periods, eccentricities, inclinations = (
+            np.reshape([values[orbit[key]] for orbit in self.orbits], shape)
+            for key in ("strength", "period", "eccentricity", "inclination")
+        )
+        return jacobi.nested_masses(
+            values[self.primary_mass],
+            strengths,
+            np.array([orbit.by_amplitude for orbit in self.orbits], bool),
+            periods,
+            eccentricities,
+            inclinations,
+        )
+
+    def _add_primary(self, all_inclined: bool) -> None:
+        settings, sensitivity, layout = self.ties.untied, self.sensitivity, self.layout
+        parallax = settings.parallax
+        if parallax is None and sensitivity.parallax is not None:
+            parallax = Parameter(measured=sensitivity.parallax)
+        if parallax is None and sensitivity.measures_parallax:
+            # `uniform_volume` would draw a parallax of a few sigma to its lower bound.
+            parallax = Parameter(prior="uniform", range=(0.001, 1000.0))
+        if sensitivity.on_sky or sensitivity.measures_parallax:
+            layout.add("parallax", "parallax", parallax)
+        else:
+            layout.hold("parallax", 1.0)
+        # Two velocity curves give M sin^3 i, so either a known mass or inclination gives the other.
+        unseen = sensitivity.double_lined - sensitivity.on_sky
+        self._inclined = {
+            name
+            for name in unseen
+            if _is_known(settings.primary.mass) or _is_known(settings.companions[name].inclination)
+        }
+        for members in self.ties.equal.get("inclination", ()):
+            if (self._inclined | sensitivity.on_sky).intersection(members):
+                self._inclined.update(members)
+        if all_inclined:
+            self._inclined = set(self.companions)
+        minimum = unseen and not self._inclined and not sensitivity.on_sky
+        self.primary_mass = "primary.minimum_mass" if minimum else "primary.mass"
+        by_mass = any(one.semi_amplitude is None for one in settings.companions.values())
+        needed = by_mass or sensitivity.on_sky or sensitivity.double_lined
+        self.has_stellar_mass = bool(needed) or settings.primary.mass is not None
+        """If not, semi-amplitudes describe the RVs, and no mass or size is reported."""
+        if self.companions and self.has_stellar_mass:
+            layout.add(self.primary_mass, "primary.mass", settings.primary.mass)
+        else:
+            layout.hold(self.primary_mass, 1.0)
+
+    def _add_orbit(self, name: str) -> Orbit:
+        given, layout = self.ties.untied.companions[name], self.layout
+        on_sky = name in self.sensitivity.on_sky
+        inclined = on_sky or name in self._inclined
+        mass = f"{name}.mass" if inclined else f"{name}.minimum_mass"
+        if given.semi_amplitude is None:
+            strength, unseen = mass, None if self.sensitivity.weighs else Parameter(fixed=0)
+            layout.add(strength, "mass", given.mass or unseen)
+        else:
+            strength = f"{name}.semi_amplitude"
+            layout.add(strength, "semi_amplitude", given.semi_amplitude)
+        for key in ("period", "eccentricity"):
+            layout.add(f"{name}.{key}", key, getattr(given, key))
+        if inclined:
+            default = None if on_sky else Parameter(range=(0, 90))
+            layout.add(f"{name}.inclination", "inclination", given.inclination or default)
+        else:
+            layout.hold(f"{name}.inclination", 90.0)
+        if on_sky:
+            layout.add(f"{name}.ascending_node", "ascending_node", given.ascending_node)
+        else:
+            layout.hold(f"{name}.ascending_node", 0.0)
+        timing = self._add_timing(name, given)
+        angles = (layout.declared(f"{name}.{key}") for key in ("ascending_node", "omega"))
+        symmetric = all(angle is not None and angle.isotropic for angle in angles)
+        twinned = symmetric and not self.sensitivity.in_depth and timing != "conjunction_time"
+        return Orbit(name, mass, strength, timing, on_sky, twinned)
+
+    def _add_timing(self, name: str, given: Companion) -> str:
+        """Adds omega and the orbit's timing, of which a circle has only one."""
+        timing = next((key for key in TIMINGS[1:] if getattr(given, key) is not None), "phase")
+        time, omega = getattr(given, timing, None), given.omega
+        if time and not _is_known(time) and time.range is None and time.prior in (None, "uniform"):
+            if f"{name}.{timing}" in self.layout.equal_sets:
+                raise InputError(
+                    f"companions.{name}.{timing}: a tied time needs a `range` or `measured`."
+                )
+            timing, time = "phase", self._starting_phase(name, given, timing)
+        pointless = self.layout.fixed.get(f"{name}.eccentricity") == 0 and omega is None
+        if pointless and timing == "conjunction_time":
+            omega = Parameter(fixed=270.0)
+        self.layout.add(f"{name}.omega", "omega", omega)
+        if pointless and timing == "phase":
+            self.layout.hold(f"{name}.phase", 0.0)
+        else:
+            self.layout.add(f"{name}.{timing}", timing, time)
+        return timing
+
+    def _starting_phase(self, name: str, given: Companion, key: str) -> Parameter | None:
+        """A time's `start` as a phase, which takes the elements that lie between the two."""
+        if (start := getattr(given, key).start) is None:
+            return None
+        needed = ["period", *(("eccentricity", "omega") if key == "conjunction_time" else ())]
+        period, *shape = known = [_expected(getattr(given, one)) for one in needed]
+        if np.isnan(known).any():
+            self.layout.warnings.append(
+                f"{name}.{key}: the start is not used without one for {', '.join(needed)}."
+            )
+            return None
+        turns = (self.reference_mjd - start) / (period * DAYS_PER_YEAR)
+        if shape:
+            turns += float(conjunction_phase(*np.array(shape)))
+        return Parameter(start=turns % 1)

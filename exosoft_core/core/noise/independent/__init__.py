@@ -1,0 +1,1 @@
+"""Errors that are independent from row to row."""

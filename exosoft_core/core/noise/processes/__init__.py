@@ -1,0 +1,1 @@
+"""Gaussian processes: their kernels, their parameters, and who follows them."""

@@ -1,0 +1,167 @@
+"""Which coordinate systems are worth trying for a posterior that lies about some points."""
+
+import numpy as np
+
+from exosoft_core.arrays import Array
+from exosoft_core.core.model.posterior import Posterior
+from exosoft_core.core.model.system import Orbit, System
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.orbits.elements import true_anomaly_turns
+from exosoft_core.core.samplers.coordinates.combinations import (
+    IN_PLANE,
+    SHAPE,
+    Elements,
+    Style,
+    offset_mas,
+)
+from exosoft_core.core.samplers.coordinates.labels import NO_ANCHORS, Labels
+from exosoft_core.core.samplers.coordinates.system import (
+    Choice,
+    Coordinates,
+    are_free,
+    elements_of,
+    shows_in_velocities,
+    tilted_from,
+)
+
+
+def _pivot_yr(orbit: Orbit, values: dict[str, Array], span_yr: float, style: Style) -> float:
+    """When the phase is best known, as at an observed periastron: the ridge is straightest."""
+    keys = ("period", "phase", "omega", "eccentricity")
+    period, phase, omega, eccentricity = (values[orbit[key]][:256] for key in keys)
+    pivot = 0.0
+    for extent in span_yr * np.array([0.5, 0.03, 0.002]):
+        years = pivot + extent * np.linspace(-1, 1, 33)
+        anomaly = phase + years[:, None] / period
+        if style == Style.PASSAGE:
+            turns = np.array([true_anomaly_turns(anomaly, eccentricity) + omega / 360])
+        else:
+            turns = np.array([anomaly, anomaly + omega / 360])
+        pivot = float(years[np.abs(np.exp(2j * np.pi * turns).mean(axis=-1)).max(axis=0).argmax()])
+    return pivot
+
+
+def _of_elements(orbit: Orbit, values: dict[str, Array], span_yr: float, style: Style) -> Choice:
+    low, high = np.quantile(values[orbit["eccentricity"]], [0.02, 0.98])
+    return Choice(
+        style,
+        eccentricity_vector=bool(low < 0.55 * high),
+        retrograde=bool(np.median(values[orbit["inclination"]]) > 90),
+        epoch_yr=_pivot_yr(orbit, values, span_yr, style) if orbit.timing == "phase" else 0.0,
+    )
+
+
+def can_anchor(posterior: Posterior, orbit: Orbit) -> bool:
+    system = posterior.system
+    imaged = orbit == system.orbits[0] and orbit.name in system.sensitivity.image_epochs
+    free = system.primary_mass in posterior.names and are_free(
+        posterior, orbit, "ascending_node", "phase"
+    )
+    return imaged and free and not orbit.by_amplitude and not system.sensitivity.double_lined
+
+
+def _anchored(choice: Choice, system: System, elements: Elements) -> Choice:
+    """Anchors the innermost orbit if its separation is much better known than its size."""
+    years = (
+        system.sensitivity.image_epochs[system.companions[0]] - system.reference_mjd
+    ) / DAYS_PER_YEAR
+    separation, size = np.log(
+        [np.abs(offset_mas(elements, years)), np.cbrt(elements["total_mass"])]
+    )
+    return (
+        choice._replace(anchored=True, anchor_yr=years)
+        if separation.std() < 0.3 * size.std()
+        else choice
+    )
+
+
+def _lies_in_known_plane(posterior: Posterior, orbit: Orbit) -> bool:
+    system = posterior.system
+    shared = any(orbit.name in members for members in system.ties.equal.get("ascending_node", ()))
+    given = not any(are_free(posterior, orbit, key) for key in ("inclination", "ascending_node"))
+    edge_on = system.layout.fixed.get(orbit["inclination"]) == 90
+    imaged = orbit.name in system.sensitivity.image_epochs
+    known = (shared and given and not edge_on) or tilted_from(system, orbit) is not None
+    return known and imaged and are_free(posterior, orbit, *IN_PLANE)
+
+
+def for_short_arc(posterior: Posterior, orbit: Orbit) -> list[Choice]:
+    """The other styles that this companion's data and free parameters allow."""
+    system, choices = posterior.system, []
+
+    def years(mjd: Array | float) -> Array:
+        return np.asarray(mjd - system.reference_mjd) / DAYS_PER_YEAR
+
+    alone = are_free(posterior, orbit, *SHAPE) and tilted_from(system, orbit) is None
+    if alone and not (posterior.prior_only or orbit.by_amplitude):
+        if orbit.name in system.sensitivity.image_epochs:
+            choices.append(
+                Choice(
+                    Style.STATE, epoch_yr=float(years(system.sensitivity.image_epochs[orbit.name]))
+                )
+            )
+        elif are_free(posterior, orbit, "mass"):
+            choices.append(Choice(Style.PULL))
+    elif _lies_in_known_plane(posterior, orbit) and not (
+        posterior.prior_only or orbit.by_amplitude
+    ):
+        epoch_yr = float(years(system.sensitivity.image_epochs[orbit.name]))
+        choices.append(Choice(Style.PLANE, epoch_yr=epoch_yr))
+    if shows_in_velocities(posterior, orbit) and are_free(
+        posterior, orbit, "strength", "omega", "phase"
+    ):
+        first, last = years(np.quantile(system.terms["rv"].rows["time"], [0.05, 0.95])).tolist()
+        if last > first:
+            choices.append(
+                Choice(Style.SLOPE, epoch_yr=(first + last) / 2, window_yr=(last - first) / 2)
+            )
+    return choices
+
+
+def _may_pass(posterior: Posterior, orbit: Orbit) -> bool:
+    free = are_free(posterior, orbit, "period", "eccentricity", "omega", "phase")
+    return free and shows_in_velocities(posterior, orbit)
+
+
+def _span_yr(system: System) -> float:
+    return (system.span_mjd[1] - system.span_mjd[0]) / DAYS_PER_YEAR
+
+
+def outlasting(posterior: Posterior, points: Array) -> Array:
+    """For each orbit, the share of the points in which its period exceeds the span of the data."""
+    system, values = posterior.system, posterior.parameters(points)
+    return np.array([np.mean(values[one["period"]] > _span_yr(system)) for one in system.orbits])
+
+
+def suitable_coordinates(
+    posterior: Posterior, points: Array, labels: Labels | None = None
+) -> list[Coordinates]:
+    """The coordinates of elements first, and up to three more if any orbit may outlast the data."""
+    points = labels.by_signal(points) if labels else points
+    system, values = posterior.system, posterior.parameters(points)
+    span_yr, options = _span_yr(system), []
+    for orbit, short in zip(system.orbits, outlasting(posterior, points) > 0.1, strict=True):
+        whole = _of_elements(orbit, values, span_yr, Style.ELEMENTS)
+        if can_anchor(posterior, orbit):
+            whole = _anchored(whole, system, next(elements_of(system, values)))
+        others = for_short_arc(posterior, orbit) if short else []
+        if short and _may_pass(posterior, orbit):
+            others.insert(1, _of_elements(orbit, values, span_yr, Style.PASSAGE))
+        options.append([whole, *others])
+    combined = dict.fromkeys(
+        tuple(option[min(index, len(option) - 1)] for option in options) for index in range(4)
+    )
+    return [Coordinates(posterior, choices, labels=labels) for choices in combined]
+
+
+def plain_choice(posterior: Posterior) -> Choice:
+    """For an orbit of any period. Its phase is taken where most of the data are."""
+    system = posterior.system
+    times = np.concatenate([term.rows["time"] for term in system.terms.values() if term.probes()])
+    return Choice(epoch_yr=float(times.mean() - system.reference_mjd) / DAYS_PER_YEAR)
+
+
+def plain_coordinates(posterior: Posterior) -> Coordinates:
+    """In which companions that are alike may pass each other."""
+    choices = [plain_choice(posterior)] * len(posterior.system.orbits)
+    return Coordinates(posterior, choices, labels=Labels(posterior, NO_ANCHORS))

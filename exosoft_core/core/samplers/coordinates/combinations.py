@@ -1,0 +1,161 @@
+"""Combines one companion's elements into quantities that the data measure almost directly.
+
+Each result takes the place of one element, as coordinates.h expects. Where twin orbits
+cannot be told apart, both get the same values.
+"""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from exosoft_core.arrays import Array
+from exosoft_core.core.orbits.constants import SOLAR_GM_AU_YR
+from exosoft_core.core.orbits.elements import position_and_velocity, true_anomaly_turns
+from exosoft_core.core.orbits.kepler import solve_kepler
+
+SHAPE = ("period", "eccentricity", "inclination", "ascending_node", "omega", "phase")
+IN_PLANE = ("period", "eccentricity", "omega", "phase")
+Elements = dict[str, Array]
+"""By key: SHAPE, `strength`, `primary` (its mass), `total_mass` and `parallax`."""
+
+
+def offset_mas(elements: Elements, years: float) -> NDArray[np.complex128]:
+    """North + i east, this long after the middle of the data."""
+    later = elements | {"phase": elements["phase"] + years / elements["period"]}
+    position, _ = position_and_velocity(later["total_mass"], *(later[key] for key in SHAPE))
+    return (position[0] + 1j * position[1]) * elements["parallax"]
+
+
+def tilt_vector(own: Elements, other: Elements) -> Elements:
+    """One pole in stereographic projection about another. It is the same for their twins."""
+    first, second = np.radians(other["inclination"]), np.radians(own["inclination"])
+    level = np.sin(second) * np.exp(
+        1j * np.radians(own["ascending_node"] - other["ascending_node"])
+    )
+    turned = (np.cos(second) + 1j * level.real) * np.exp(-1j * first)
+    scale = 2 / np.maximum(1 + turned.real, 1e-300)
+    return {"inclination": scale * turned.imag, "ascending_node": scale * level.imag}
+
+
+class Style(IntEnum):
+    ELEMENTS = 0
+    """For an orbit seen whole: an eccentricity vector, the mean longitude and semi-amplitude."""
+    SLOPE = 1
+    """For part of an orbit in RVs: their slope and curvature replace the mass and omega."""
+    PASSAGE = 2
+    """For one periastron in RVs: the true longitude, and a period that is finite for a parabola."""
+    STATE = 3
+    """For a short imaged arc: position and velocity."""
+    PULL = 4
+    """For an unseen companion's acceleration of the primary: its size, direction and rate."""
+    PLANE = 5
+    """For a short imaged arc in another orbit's plane: position and velocity on the sky."""
+
+
+class Combination(NamedTuple):
+    """As in the kernel's interface.h."""
+
+    style: Style
+    twinned: bool
+    eccentricity_vector: bool
+    longitude: bool
+    amplitude: bool
+    double_lined: bool
+    anchored: bool
+    """Whether the separation and the position angle replace the primary's mass and the node."""
+    tilted_from: int
+    """The orbit about whose pole this one's is measured, by `tilt_vector`; or -1."""
+    node_sense: float
+    epoch_yr: float
+    """When the phase or the state is taken, counted from the middle of the data."""
+    window_yr: float
+    """Half the span over which the slope is taken."""
+    anchor_yr: float
+
+    def apply(self, elements: Elements) -> Elements:
+        """The values that change. That of the primary's mass has the key `primary`."""
+        anchor = offset_mas(elements, self.anchor_yr) if self.anchored else None
+        if self.epoch_yr:
+            elements = elements | {"phase": elements["phase"] + self.epoch_yr / elements["period"]}
+        if self.style in (Style.STATE, Style.PULL, Style.PLANE):
+            return self._from_state(elements)
+        found, sine = self._angles(elements), np.sin(np.radians(elements["inclination"]))
+        if self.amplitude:
+            size = np.cbrt(elements["total_mass"] ** 2 * elements["period"])
+            found["strength"] = (
+                elements["strength"] * sine / (size * np.sqrt(1 - elements["eccentricity"] ** 2))
+            )
+        if self.double_lined:  # two velocity curves measure M sin^3 i
+            found["primary"] = elements["primary"] * sine**3
+        if anchor is not None:
+            found["primary"] = np.abs(anchor)
+            if not self.twinned:
+                found["ascending_node"] = np.angle(anchor, deg=True)
+        if self.style == Style.SLOPE:
+            found |= self._slope(elements, found.get("strength", elements["strength"]))
+        elif self.style == Style.PASSAGE:
+            e, phase = elements["eccentricity"], elements["phase"]
+            found["phase"] = found["phase"] - phase + true_anomaly_turns(phase, e)
+            found["period"] = elements["period"] * (1 - e**2) ** 1.5
+        return found
+
+    def _angles(self, elements: Elements) -> Elements:
+        node = elements["ascending_node"]
+        periastron = elements["omega"] + self.node_sense * node
+        found = {"omega": periastron, "ascending_node": node * (1 + self.twinned)}
+        found["phase"] = elements["phase"] + self.longitude * periastron / 360
+        if self.eccentricity_vector:
+            # Of length sqrt(e) at small e, but with no edge: a uniform e makes it Gaussian.
+            length = np.sqrt(-np.log1p(-elements["eccentricity"]))
+            vector = length * np.exp(1j * np.radians(periastron))
+            found |= {"eccentricity": vector.real, "omega": vector.imag}
+        return found
+
+    def _slope(self, elements: Elements, amplitude: Array) -> Elements:
+        e, omega = elements["eccentricity"], np.radians(elements["omega"])
+        turns = elements["phase"] + np.array([[-1], [0], [1]]) * self.window_yr / elements["period"]
+        anomaly, root = solve_kepler(2 * np.pi * turns, e), np.sqrt(1 - e**2)
+        swing = root * np.cos(omega) * np.cos(anomaly) - np.sin(omega) * np.sin(anomaly)
+        before, middle, after = amplitude * root * swing / (1 - e * np.cos(anomaly))
+        change = after - before + 1j * (after + before - 2 * middle)
+        return {"strength": np.abs(change), "omega": np.angle(change, deg=True)}
+
+    def _from_state(self, elements: Elements) -> Elements:
+        position, velocity = position_and_velocity(
+            elements["total_mass"], *(elements[key] for key in SHAPE)
+        )
+        (north, east, depth), distance = position, np.linalg.norm(position, axis=0)
+        projected, circular = (
+            np.hypot(north, east),
+            np.sqrt(SOLAR_GM_AU_YR * elements["total_mass"] / distance),
+        )
+        rest = [part * elements["parallax"] for part in (north, east, *velocity[:2])]
+        if self.style == Style.PLANE:
+            return dict(zip(IN_PLANE, rest, strict=True))
+        if self.style == Style.STATE:
+            found, rate = {}, velocity[2] / circular
+        else:
+            outward = np.sum(position * velocity, axis=0) / distance
+            around = (north * velocity[1] - east * velocity[0]) / projected
+            found = {"strength": elements["strength"] / distance**2}
+            rate = (velocity[2] - 3 * outward * depth / distance) / distance
+            bearing = np.degrees(np.arctan2(east, north))
+            rest = [np.log(distance), bearing, outward / circular, around / circular]
+        away = np.arcsinh(depth / projected) + 1j * rate
+        if self.twinned:
+            away = away**2 / np.maximum(np.abs(away), 1e-300)
+        return found | dict(zip(SHAPE, (away.real, away.imag, *rest), strict=True))
+
+    @property
+    def untransformed(self) -> tuple[str, ...]:
+        """The elements whose places hold values that are already on the real line."""
+        if self.style == Style.PULL:
+            return tuple(key for key in SHAPE if key != "ascending_node")
+        if self.style == Style.STATE:
+            return SHAPE
+        tilt = ("inclination", "ascending_node") * (self.tilted_from >= 0)
+        if self.style == Style.PLANE:
+            return tilt + IN_PLANE
+        return tilt + ("eccentricity", "omega") * self.eccentricity_vector

@@ -1,0 +1,130 @@
+/* Undoes the styles ELEMENTS, SLOPE and PASSAGE of samplers/coordinates/combinations.py, in the slots. */
+#pragma once
+#include "core/orbits/orbits.h"
+
+/* The slots of the inclination and the node hold the pole in stereographic projection about another
+ * orbit's, along and across the way in which that one's inclination grows. */
+static void undo_tilt(const Companion *companion, const Companion *other, Row *slots,
+                      double *restrict log_jacobian) {
+    double *inclination = slots[companion->inclination], *node = slots[companion->ascending_node];
+    const double *other_inclination = slots[other->inclination], *other_node = slots[other->ascending_node];
+    EACH_LANE {
+        Direction i = direction(other_inclination[l] * (1.0 / 360));
+        double shrink = 1 / (1 + (inclination[l] * inclination[l] + node[l] * node[l]) / 4);
+        double along = inclination[l] * shrink, aside = node[l] * shrink, cosine = 2 * shrink - 1;
+        double level = cosine * i.sine + along * i.cosine, sine = sqrt(level * level + aside * aside);
+        inclination[l] = 360 * angle_turns(sine, cosine * i.cosine - along * i.sine);
+        node[l] = other_node[l] + 360 * angle_turns(aside, level);
+        log_jacobian[l] += logarithm(shrink * shrink * (360 * 360 / (TAU * TAU)) / sine);
+    }
+}
+
+static void undo_angles(const Companion *companion, const Combination how, Row *slots,
+                        double *restrict log_jacobian) {
+    double *eccentricity = slots[companion->eccentricity], *node = slots[companion->ascending_node];
+    double *omega = slots[companion->omega], *phase = slots[companion->timing];
+    if (how.eccentricity_vector) {
+        EACH_LANE {
+            double x = eccentricity[l], y = omega[l];
+            eccentricity[l] = 1 - exponential(-(x * x + y * y));
+            omega[l] = 360 * angle_turns(y, x);
+            log_jacobian[l] += logarithm(2 * 360 / TAU) - (x * x + y * y);
+        }
+    }
+    /* Half the range at twice the density leaves the Jacobian as it is. */
+    if (how.twinned) EACH_LANE node[l] /= 2;
+    if (how.longitude) EACH_LANE phase[l] -= omega[l] * (1.0 / 360);
+    if (how.node_sense) EACH_LANE omega[l] -= how.node_sense * node[l];
+}
+
+/* The RVs' first and second differences are linear in K (cos omega, sin omega). The slots of the
+ * mass and omega hold their length and angle. */
+static void undo_slope(const Companion *companion, const Combination how, Row *slots,
+                       double *restrict log_jacobian) {
+    double *amplitude = slots[companion->strength], *omega = slots[companion->omega];
+    Eccentricity e;
+    Row per_year, u[3], v[3];
+    set_eccentricity(&e, slots[companion->eccentricity]);
+    EACH_LANE per_year[l] = 1 / slots[companion->period][l];
+    for (int j = 0; j < 3; j++) {
+        Anomaly at;
+        solve_at(&e, slots[companion->timing], per_year, (j - 1) * how.window_yr, &at);
+        velocity_basis(&e, &at, u[j], v[j]);
+    }
+    EACH_LANE {
+        double u1 = u[2][l] - u[0][l], u2 = u[2][l] + u[0][l] - 2 * u[1][l];
+        double v1 = v[2][l] - v[0][l], v2 = v[2][l] + v[0][l] - 2 * v[1][l];
+        Direction change = direction(omega[l] * (1.0 / 360));
+        double inverse = 1 / (u1 * v2 - u2 * v1);
+        double x = (v2 * change.cosine - v1 * change.sine) * inverse;
+        double y = (u1 * change.sine - u2 * change.cosine) * inverse, length = sqrt(x * x + y * y);
+        amplitude[l] *= length;
+        omega[l] = 360 * angle_turns(y, x);
+        log_jacobian[l] += logarithm(fabs(inverse) / length);
+    }
+}
+
+/* The slots of the period and the phase hold P (1 - e^2)^(3/2) and the true anomaly. */
+static void undo_passage(const Companion *companion, Row *slots, double *restrict log_jacobian) {
+    const double *eccentricity = slots[companion->eccentricity];
+    double *period = slots[companion->period], *phase = slots[companion->timing];
+    EACH_LANE {
+        Direction at = direction(phase[l]);
+        double e = eccentricity[l], root = sqrt((1 - e) * (1 + e));
+        period[l] /= root * root * root;
+        phase[l] = mean_anomaly_turns(at, e, root);
+        log_jacobian[l] -= 2 * logarithm(1 + e * at.cosine);
+    }
+}
+
+/* The mass's slot holds m sin(i) / ((M + m)^(2/3) P^(1/3) sqrt(1 - e^2)), to which K is proportional. */
+static void undo_amplitude(const Companion *companion, const double *inner_mass, Row *slots,
+                           double *restrict log_jacobian) {
+    const double *period = slots[companion->period], *e = slots[companion->eccentricity];
+    const double *inclination = slots[companion->inclination];
+    double *mass = slots[companion->strength];
+    EACH_LANE {
+        double y = mass[l] * cube_root(period[l] / inner_mass[l]) * sqrt(1 - e[l] * e[l]) /
+                   direction(inclination[l] * (1.0 / 360)).sine;
+        double ratio = mass_ratio(y), solved = ratio * inner_mass[l];
+        log_jacobian[l] += logarithm(3 * solved * (1 + ratio) / (mass[l] * (3 + ratio)));
+        mass[l] = solved;
+    }
+}
+
+/* The slots of the primary's mass and the node hold the separation and the position angle at one
+ * epoch, which set the orbit's size and turn it on the sky. */
+static void undo_anchor(const Model *model, const Companion *companion, const Combination how,
+                        Row *slots, double *restrict log_jacobian) {
+    const double *period = slots[companion->period], *omega = slots[companion->omega];
+    const double *inclination = slots[companion->inclination], *parallax = slots[model->parallax];
+    double *primary = slots[model->primary_mass], *mass = slots[companion->strength];
+    double *node = slots[companion->ascending_node];
+    Eccentricity e;
+    Anomaly at;
+    Row per_year, total, bearing;
+    set_eccentricity(&e, slots[companion->eccentricity]);
+    EACH_LANE per_year[l] = 1 / period[l];
+    solve_at(&e, slots[companion->timing], per_year, how.anchor_yr - how.epoch_yr, &at);
+    const double per_gm = TAU * TAU / model->solar_gm_au_yr;
+    EACH_LANE {
+        Direction w = direction(omega[l] * (1.0 / 360));
+        double x = at.cosine[l] - e.value[l], y = e.root[l] * at.sine[l];
+        double along = x * w.cosine - y * w.sine;
+        double across = (x * w.sine + y * w.cosine) * direction(inclination[l] * (1.0 / 360)).cosine;
+        double axis = primary[l] / (parallax[l] * sqrt(along * along + across * across));
+        total[l] = per_gm * axis * axis * axis * per_year[l] * per_year[l];
+        bearing[l] = 360 * angle_turns(across, along);
+        log_jacobian[l] += logarithm(3 * total[l] / primary[l]);
+    }
+    if (!how.twinned) EACH_LANE node[l] -= bearing[l];
+    if (how.amplitude) {
+        EACH_LANE {
+            double factor = cube_root(total[l] * total[l] * period[l]) * e.root[l] /
+                            direction(inclination[l] * (1.0 / 360)).sine;
+            mass[l] *= factor;
+            log_jacobian[l] += logarithm(factor);
+        }
+    }
+    EACH_LANE primary[l] = total[l] - mass[l];
+}

@@ -1,0 +1,249 @@
+"""A coordinate system: each companion's elements combined, and every value then transformed."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from exosoft_core.arrays import Array
+from exosoft_core.core.kernel import compiled
+from exosoft_core.core.model.posterior import Posterior
+from exosoft_core.core.model.system import Orbit, System
+from exosoft_core.core.orbits.angles import unwrap
+from exosoft_core.core.samplers.coordinates.combinations import (
+    SHAPE,
+    Combination,
+    Elements,
+    Style,
+    tilt_vector,
+)
+from exosoft_core.core.samplers.coordinates.labels import NO_ANCHORS, Labels, columns_of
+from exosoft_core.core.samplers.coordinates.transforms import KNOT_EXTENT, Transform, transform_of
+
+ANY_ORBIT, NO_ORBIT = -1, 0
+"""Sets of orbits that move, as in the kernel's interface.h: orbit k has the bit 1 << k."""
+
+
+class Choice(NamedTuple):
+    """What suits one companion; `choice.py` chooses, among what its free parameters allow."""
+
+    style: Style = Style.ELEMENTS
+    eccentricity_vector: bool = True
+    retrograde: bool = False
+    epoch_yr: float = 0.0
+    window_yr: float = 0.0
+    anchored: bool = False
+    anchor_yr: float = 0.0
+
+
+def elements_of(system: System, values: dict[str, Array]) -> Iterator[Elements]:
+    """Of each orbit. One that is timed by a date gets a phase of 0, which is never used."""
+    shared = {"primary": values[system.primary_mass], "parallax": values["parallax"]}
+    total_mass = shared["primary"]
+    for orbit in system.orbits:
+        if not orbit.by_amplitude:
+            total_mass = total_mass + values[orbit.mass]
+        own = {key: values.get(orbit[key], np.zeros(1)) for key in ("strength", *SHAPE)}
+        yield own | shared | {"total_mass": total_mass}
+
+
+def are_free(posterior: Posterior, orbit: Orbit, *keys: str) -> bool:
+    return all(orbit[key] in posterior.names for key in keys)
+
+
+def shows_in_velocities(posterior: Posterior, orbit: Orbit) -> bool:
+    face_on = posterior.system.layout.fixed.get(orbit["inclination"]) in (0, 180)
+    return posterior.system.sensitivity.in_depth and not (face_on or posterior.prior_only)
+
+
+def tilted_from(system: System, orbit: Orbit) -> Orbit | None:
+    """The innermost of the orbits that are nearly coplanar with this one, which it then follows."""
+    if all(orbit[key] in system.layout.free for key in ("inclination", "ascending_node")):
+        for plane in system.settings.coplanar:
+            if plane.spread and orbit.name in plane.companions:
+                first = next(one for one in system.orbits if one.name in plane.companions)
+                return None if first == orbit else first
+    return None
+
+
+def folds_twins(system: System, orbit: Orbit) -> bool:
+    """Whether this orbit's coordinates are the same for both twins, and so cover only one.
+
+    Orbits that turn together are folded as one if their planes follow this one's.
+    """
+    (first, *others), tied = system.turning_with(orbit), system.layout.tied
+
+    def follows(one: Orbit) -> bool:
+        same_node = tied.get(one["ascending_node"]) == orbit["ascending_node"]
+        return (same_node or tilted_from(system, one) == orbit) and one["omega"] not in tied
+
+    return orbit.twinned and orbit == first and all(map(follows, others))
+
+
+def _combination(posterior: Posterior, orbit: Orbit, choice: Choice) -> Combination:
+    system, style = posterior.system, Style(int(choice.style))
+    plain = style in (Style.ELEMENTS, Style.PASSAGE)
+    by_velocity = style <= Style.PASSAGE and shows_in_velocities(posterior, orbit)
+    first_double = min(system.sensitivity.double_lined, default=None) == orbit.name
+    leader = tilted_from(system, orbit)
+    first_double &= leader is None and orbit["inclination"] not in system.layout.tied
+    sense = (-1.0 if choice.retrograde else 1.0) * (
+        orbit.twinned and are_free(posterior, orbit, "omega")
+    )
+    folded = folds_twins(system, orbit)
+    sense *= folded or not choice.anchored  # or else the node's place holds a position angle
+    return Combination(
+        style=style,
+        twinned=folded,
+        eccentricity_vector=plain
+        and bool(choice.eccentricity_vector)
+        and are_free(posterior, orbit, "eccentricity", "omega"),
+        longitude=plain and are_free(posterior, orbit, "omega", "phase"),
+        amplitude=by_velocity and are_free(posterior, orbit, "mass"),
+        double_lined=by_velocity and first_double and system.primary_mass in posterior.names,
+        node_sense=sense,
+        epoch_yr=choice.epoch_yr * are_free(posterior, orbit, "phase"),
+        window_yr=choice.window_yr,
+        anchored=bool(choice.anchored),
+        anchor_yr=choice.anchor_yr,
+        tilted_from=system.orbits.index(leader) if leader else -1,
+    )
+
+
+def _shears(posterior: Posterior) -> dict[str, dict[str, float]]:
+    """For each sampled offset of the primary's RVs; see shears.h."""
+    system, found = posterior.system, {}
+    for term in system.terms.values():
+        for name, multipliers in term.design.items():
+            declared, own = system.layout.free.get(name), multipliers != 0
+            if (
+                declared
+                and declared.key == "offset"
+                and (term.rows["body"][own] == "primary").all()
+            ):
+                days = term.rows["time"][own] - system.reference_mjd
+                found[name] = {
+                    "slot": system.layout.slots[name],
+                    "middle_days": days.mean(),
+                    "spread_days": days.std(),
+                }
+    return found
+
+
+def _signals_are_modest(system: System) -> bool:
+    """Whether errors of a millionth of the signal change ln likelihood by under about 0.01."""
+    linear, errors = system.linear, np.concatenate([term.errors for term in system.terms.values()])
+    design = linear.matrix(list(linear.multipliers))
+    signal = linear.measured - design @ np.linalg.lstsq(design, linear.measured)[0]
+    return bool(signal.std() * np.linalg.norm(1 / errors) < 1e4)
+
+
+class Coordinates:
+    """One coordinate for each of the posterior's names, in their order."""
+
+    def __init__(
+        self,
+        posterior: Posterior,
+        choices: Sequence[Sequence[float]],
+        knots: Array | None = None,
+        labels: Labels | None = None,
+    ):
+        """`knots` has a row for each of the columns `jitters`; `normalising.py` finds them.
+
+        Without `labels`, the companions are in the model's order.
+        """
+        self.labels, system = labels, posterior.system
+        in_order = [one for one in system.sequences if not (labels and one in labels.groups)]
+        self.posterior, self.choices = posterior, tuple(Choice._make(one) for one in choices)
+        pairs = zip(posterior.system.orbits, self.choices, strict=True)
+        self._combinations = {
+            orbit: _combination(posterior, orbit, choice) for orbit, choice in pairs
+        }
+        untransformed = {
+            orbit[key] for orbit, how in self._combinations.items() for key in how.untransformed
+        }
+        shears = _shears(posterior) if labels else {}
+        self._sheared = [posterior.names.index(name) for name in shears]
+        untransformed |= shears.keys()
+        priors = posterior.prior.priors
+        self._transforms = {
+            one.name: Transform() if one.name in untransformed else transform_of(one)
+            for one in priors
+        }
+        self.jitters = [i for i, one in enumerate(priors) if one.declaration.key.endswith("jitter")]
+        self.knots = np.empty((len(self.jitters), 0)) if knots is None else knots
+        for column, row in zip(self.jitters, self.knots, strict=True):
+            name = priors[column].name
+            self._transforms[name] = self._transforms[name]._replace(knots=tuple(row))
+        self.circular = np.array(
+            [bool(one.declaration.turn) and one.name not in untransformed for one in priors], bool
+        )
+        self.rough = _signals_are_modest(system)
+        """Whether chains may solve Kepler's equation for RVs in single precision."""
+        self.kernel = compiled.Coordinates(
+            list(self._transforms.values()),
+            KNOT_EXTENT,
+            [one._asdict() for one in self._combinations.values()],
+            system.ordered_slots(in_order),
+            list(labels.for_kernel()) if labels else [],
+            list(shears.values()),
+            self.rough,
+        )
+
+    @cached_property
+    def unlabelled(self) -> "Coordinates":
+        """The same, but companions that are alike keep whatever labels they come with."""
+        return Coordinates(
+            self.posterior, self.choices, self.knots, Labels(self.posterior, NO_ANCHORS)
+        )
+
+    def blocks(self) -> list[list[int]]:
+        """The coordinates of each companion, and then of all the rest."""
+        names, orbits = self.posterior.names, self.posterior.system.orbits
+        own = [sorted(columns_of(self.posterior, orbit)) for orbit in orbits]
+        rest = [i for i in range(len(names)) if not any(i in block for block in own)]
+        return [block for block in (*own, rest) if block]
+
+    def evaluate(self, positions: Array, moving: int = ANY_ORBIT) -> tuple[Array, Array]:
+        """The log prior, as a density in these coordinates, and the log likelihood.
+
+        It is quicker if, from one block of lanes to the next, only the `moving` orbits change.
+        """
+        rows = np.ascontiguousarray(positions)
+        log_likelihood = np.empty(len(rows))
+        log_prior = self.posterior.kernel.evaluate(
+            rows, self.kernel, log_likelihood=log_likelihood, moving=moving
+        )
+        return log_prior, log_likelihood
+
+    def to_points(self, positions: Array) -> Array:
+        rows = np.ascontiguousarray(positions).reshape(-1, positions.shape[-1])
+        points = np.empty_like(rows)
+        self.posterior.kernel.evaluate(rows, self.kernel, parameters=points)
+        return (self.labels.in_order(points) if self.labels else points).reshape(positions.shape)
+
+    def to_positions(self, points: Array) -> Array:
+        system = self.posterior.system
+        rows = points.reshape(-1, points.shape[-1])
+        values = self.posterior.parameters(self.labels.by_signal(rows) if self.labels else rows)
+        combined = dict(values)
+        every = list(elements_of(system, values))
+        for (orbit, how), elements in zip(self._combinations.items(), every, strict=True):
+            tilt = tilt_vector(elements, every[how.tilted_from]) if how.tilted_from >= 0 else {}
+            for key, value in (how.apply(elements) | tilt).items():
+                combined[system.primary_mass if key == "primary" else orbit[key]] = value
+        columns = [transform.apply(combined[name]) for name, transform in self._transforms.items()]
+        positions = np.column_stack(columns)
+        if self._sheared:  # by as much as the way back takes away
+            back = np.empty_like(positions)
+            self.posterior.kernel.evaluate(positions, self.kernel, parameters=back)
+            positions[:, self._sheared] += (positions - back)[:, self._sheared]
+        return positions.reshape(points.shape)
+
+    def unwrapped(self, positions: Array) -> Array:
+        """A copy in which each circular coordinate is cut opposite its mean."""
+        copy = positions.copy()
+        for column in np.flatnonzero(self.circular):
+            copy[..., column] = unwrap(copy[..., column], 1.0)
+        return copy

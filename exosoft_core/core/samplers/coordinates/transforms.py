@@ -1,0 +1,60 @@
+"""Lays one parameter on the real line, or on a circle of length 1."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from exosoft_core.arrays import Array
+from exosoft_core.core.priors.prior import Prior
+
+KNOT_EXTENT = 4.8
+KNOT_PLACES = np.linspace(-KNOT_EXTENT, KNOT_EXTENT, 49)
+
+
+class _Kind(IntEnum):
+    LINEAR, LOG, LOGIT, LOG_LOGIT, COSINE_LOGIT = range(5)
+
+
+class Transform(NamedTuple):
+    kind: _Kind = _Kind.LINEAR
+    origin: float = 0.0
+    span: float = 1.0
+    knots: tuple[float, ...] = ()
+    """If any, the values that are then moved to KNOT_PLACES, along a broken line."""
+
+    def apply(self, x: Array) -> Array:
+        laid = self._lay(x)
+        if not self.knots:
+            return laid
+        knots = np.array(self.knots)
+        cell = np.searchsorted(knots[1:-1], laid)
+        slopes = np.diff(KNOT_PLACES) / np.diff(knots)
+        return KNOT_PLACES[cell] + (laid - knots[cell]) * slopes[cell]
+
+    def _lay(self, x: Array) -> Array:
+        if self.kind in (_Kind.LOG, _Kind.LOG_LOGIT):
+            x = np.log(x)
+        elif self.kind == _Kind.COSINE_LOGIT:
+            x = np.cos(np.radians(x))
+        place = (x - self.origin) / self.span
+        if self.kind < _Kind.LOGIT:
+            return place
+        place = np.clip(place, 1e-14, 1 - 1e-14)
+        return np.log(place / (1 - place))
+
+
+def transform_of(prior: Prior) -> Transform:
+    declared, low, high = prior.declaration, prior.low, prior.high
+    if declared.turn:
+        return Transform(span=declared.turn)
+    if declared.key in ("parallax", "primary.mass", "mass", "semi_amplitude", "period"):
+        return Transform(_Kind.LOG)  # not a logit, which would bend Kepler's third law
+    if declared.key == "inclination":
+        first, last = np.cos(np.radians([high, low]))
+        return Transform(_Kind.COSINE_LOGIT, first, last - first)
+    if declared.measured is not None:
+        return Transform(_Kind.LINEAR, *declared.measured)
+    if low > 0 and prior.index < 0:
+        return Transform(_Kind.LOG_LOGIT, np.log(low), np.log(high / low))
+    return Transform(_Kind.LOGIT, low, high - low)

@@ -1,0 +1,128 @@
+"""Quick diagnostics, for deciding when to stop. Arrays are [replica, draw].
+
+The effective sample size is that of Vehtari et al. (2021), as in ArviZ, which gives the verdict.
+"""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtri
+
+from exosoft_core.arrays import Array
+from exosoft_core.core.orbits.angles import unwrap
+from exosoft_core.core.priors.parameters import kind_of
+
+RHAT_LIMIT = 1.01
+TAILS = (0.05, 0.95)
+SHORTEST_CHAIN = 8
+"""In autocorrelation times. A shorter chain may only be showing where it started."""
+_LEVELS = np.array([0.02, 0.16, 0.5, 0.84, 0.98])
+_BATCHES = 32
+_DIRECT_LAGS = 32
+
+
+def on_a_line(name: str, draws: Array) -> Array:
+    """The draws of a named quantity; an angle's are cut opposite their mean."""
+    turn = kind_of(name).turn
+    return draws if turn is None else unwrap(draws, turn)
+
+
+def is_constant(draws: Array) -> bool:
+    return bool(np.ptp(draws) <= 1e-13 * np.abs(draws.flat[0]))
+
+
+def _autocovariance(centred: Array, n_lags: int) -> Array:
+    length = centred.shape[1]
+    if n_lags > _DIRECT_LAGS:
+        padded = 1 << (2 * length - 1).bit_length()  # other lengths can be ten times slower
+        spectrum = np.abs(np.fft.rfft(centred, padded)) ** 2
+        return np.fft.irfft(spectrum.sum(axis=0))[:n_lags] / centred.size
+    sums = [
+        np.einsum("ij,ij->", centred[:, lag:], centred[:, : length - lag]) for lag in range(n_lags)
+    ]
+    return np.array(sums, dtype=float) / centred.size
+
+
+def _effective_size(values: Array) -> float:
+    """Geyer's initial monotone sequence, over the two halves of each replica."""
+    length = values.shape[1] // 2
+    halves = values[:, : 2 * length].reshape(-1, length)
+    means = halves.mean(axis=1, keepdims=True)
+    centred, most = halves - means, length // 2 * 2
+    for n_lags in (8, _DIRECT_LAGS, most):
+        covariance = _autocovariance(centred, min(n_lags, most))
+        within, total = covariance[0] * length / (length - 1), covariance[0] + means.var(ddof=1)
+        if total == 0:
+            return float(halves.size)
+        correlation = 1 - (within - covariance) / total
+        correlation[0] = 1
+        pairs = correlation.reshape(-1, 2).sum(axis=1)
+        if pairs.min() <= 0:
+            break
+    time = 2 * np.maximum(np.minimum.accumulate(pairs), 0).sum() - 1
+    return float(halves.size / max(time, 1 / np.log10(halves.size)))
+
+
+@lru_cache(maxsize=1)
+def _normal_scores(count: int) -> Array:
+    return ndtri((np.arange(count) + 5 / 8) / (count + 1 / 4)).astype(np.float32)
+
+
+def _disagree(scores: Array) -> bool:
+    """Whether the replicas put different shares below the pooled quantiles, beyond chance."""
+    length = scores.shape[1] // _BATCHES
+    if length < 2:
+        return False
+    batches = scores[:, : length * _BATCHES].reshape(len(scores), _BATCHES, length)
+    for level in _LEVELS:
+        below = np.count_nonzero(batches < np.float32(ndtri(level)), axis=2) / length
+        error = np.sqrt(below.var(axis=1, ddof=1).mean() / _BATCHES)
+        if np.ptp(below.mean(axis=1)) > 0.01 + 7 * error:
+            return True
+    return False
+
+
+def examine(draws: Array) -> tuple[float, bool]:
+    """The lesser of the bulk and tail effective sample sizes, and whether the replicas disagree."""
+    if draws.shape[1] < 4:
+        return 0.0, False
+    scores: NDArray[Any] = np.empty(draws.shape, np.float32)  # half the memory, twice the speed
+    order = np.argsort(draws, axis=None)
+    scores.ravel()[order] = _normal_scores(draws.size)
+    # By value and not by rank, so that a chain stuck on a quantile is all on one side of it.
+    quantiles = [draws.flat[order[int(level * (draws.size - 1))]] for level in TAILS]
+    tails = [(draws <= quantile).astype(np.float32) for quantile in quantiles]
+    return min(map(_effective_size, (scores, *tails))), _disagree(scores)
+
+
+def in_time_order(draws: Array, chains: int) -> Array:
+    """Each replica's draws step by step, so that its two halves are the early and the late ones."""
+    replicas, length = draws.shape
+    each = max(chains // replicas, 1)
+    return draws if length % each else draws.reshape(replicas, each, -1).mT.reshape(draws.shape)
+
+
+def split_rhat(draws: Array, chains: int) -> float:
+    """The greater of the rank-normalised and the folded R-hat, between early and late steps."""
+    half = draws.shape[1] // 2
+    ordered = in_time_order(draws, chains)
+    halves = np.concatenate([ordered[:, :half], ordered[:, -half:]])
+
+    def of_ranks(values: Array) -> float:
+        scores = np.empty(values.shape)
+        scores.ravel()[np.argsort(values, axis=None)] = _normal_scores(values.size)
+        between = scores.mean(axis=1).var(ddof=1) / scores.var(axis=1, ddof=1).mean()
+        return float(np.sqrt((half - 1) / half + between))
+
+    return max(of_ranks(halves), of_ranks(np.abs(halves - np.median(halves))))
+
+
+def median_likelihood_burn_in(log_likelihood: Array, median: float) -> int | None:
+    """How many of the states [state, chain] pass before every chain has reached the median.
+
+    This is the paper's burn-in, after Tegmark et al. (2004). None if some chain never gets there.
+    """
+    reached = log_likelihood >= median - 1e-9 * abs(median)
+    return int(reached.argmax(axis=0).max()) + 1 if reached.any(axis=0).all() else None

@@ -1,0 +1,271 @@
+"""The sampling loop of every Markov chain method.
+
+The chains run in rounds of ROUND kept draws. While those are too alike, the round counts as
+burn-in and the next keeps fewer steps, so memory follows the draws and not the steps. Once they
+are nearly independent the chains run on to the wanted sample size.
+
+Every decision depends only on the draws, so a resumed or an extended run repeats an unbroken one.
+"""
+
+import logging
+import sys
+from math import ceil
+
+import numpy as np
+
+from exosoft_core.core.samplers.annealing.annealing import Annealed
+from exosoft_core.core.samplers.chains.method import Method
+from exosoft_core.core.samplers.checkpoint import Checkpoint
+from exosoft_core.core.samplers.diagnostics import SHORTEST_CHAIN, median_likelihood_burn_in
+from exosoft_core.core.samplers.draws import Draws, Outcome
+from exosoft_core.core.samplers.evidence import evidences_disagree
+from exosoft_core.core.samplers.packing import Tree, listed, numbered
+from exosoft_core.core.samplers.replicas import Replicas
+from exosoft_core.core.samplers.tuning.adaptation import Earlier
+from exosoft_core.core.samplers.tuning.tuned import Tuned
+from exosoft_core.settings.schema import Sampler
+
+log = logging.getLogger(__name__)
+progress = logging.getLogger("exosoft_core.progress")
+
+ROUND = 32
+MOST_DRAWS_PER_EFFECTIVE = 10
+_INDEPENDENT_ENOUGH = 0.3
+_STALLED = 1.25
+_STEPS_BETWEEN_CHECKPOINTS = 2000
+
+
+class _Attempt:
+    """One run of the chains, from one tuning. All that changes is in `state`."""
+
+    def __init__(
+        self,
+        replicas: Replicas,
+        settings: Sampler,
+        methods: list[Method],
+        checkpoint: Checkpoint,
+        number: int,
+    ):
+        self.replicas, self.settings, self.methods, self.checkpoint = (
+            replicas,
+            settings,
+            methods,
+            checkpoint,
+        )
+        self.steps_per_pass = max(method.steps_per_pass for method in methods)
+        if checkpoint.tree.get("run", {}).get("attempt") != number:
+            chains = [
+                method.start(replicas.generator("sample", index, number))
+                for index, method in enumerate(methods)
+            ]
+            checkpoint.tree["run"] = {
+                "attempt": number,
+                "thinning": 1,
+                "steps": 0,
+                "chains": numbered(chains),
+            }
+        self.state: Tree = checkpoint.tree["run"]
+        self.n_chains = sum(len(chain["position"]) for chain in self.state["chains"].values())
+        self.draws: Draws
+        self.burn_in_steps: int | None = None
+        self._awaited = "the end of the burn-in"
+
+    @property
+    def _pieces(self) -> list[Tree]:
+        return listed(self.state.setdefault("kept", {}))
+
+    @property
+    def _length(self) -> int:
+        return sum(piece["log_likelihood"].shape[2] for piece in self._pieces)
+
+    @property
+    def _steps_per_draw(self) -> int:
+        return self.state["thinning"] * self.steps_per_pass
+
+    def _affordable(self) -> int:
+        """How many more draws `max_steps` allows."""
+        return (
+            (self.settings.max_steps or sys.maxsize) - self.state["steps"]
+        ) // self._steps_per_draw
+
+    def _advance(self, n_kept: int) -> None:
+        def work(replica: int) -> tuple[np.ndarray, ...]:
+            method = self.methods[replica]
+            moved = method.advance(
+                self.state["chains"][str(replica)], n_kept, self.state["thinning"]
+            )
+            points = method.tuned.coordinates.to_points(moved.positions.swapaxes(0, 1))
+            return points, moved.log_likelihood.T, np.array(moved.acceptance)
+
+        parts = map(np.array, zip(*self.replicas.map(work, range(len(self.methods))), strict=True))
+        piece = dict(zip(("points", "log_likelihood", "acceptance"), parts, strict=True))
+        self.state["kept"][str(len(self._pieces))] = piece
+        self.state["steps"] += n_kept * self._steps_per_draw
+        self.checkpoint.save_if_due()
+
+    def _reach(self, length: int) -> bool:
+        """Sets `draws` to this many from each chain. False if `max_steps` cut them short."""
+        reached = max(4, min(length, self._length + self._affordable()))
+        chunk = max(1, _STEPS_BETWEEN_CHECKPOINTS // self._steps_per_draw)
+        while (missing := reached - self._length) > 0:
+            progress.debug(
+                "sampling, attempt %d, draw %d of %d in each chain; waiting for %s",
+                *(self.state["attempt"] + 1, self._length, reached, self._awaited),
+            )
+            self._advance(min(chunk, missing))
+        points, log_likelihood = (
+            self._joined(key)[:, :, :reached] for key in ("points", "log_likelihood")
+        )
+        shape = len(self.methods), -1
+        tuned = [method.tuned for method in self.methods]
+        self.draws = Draws(
+            self.replicas,
+            tuned,
+            points.reshape(*shape, points.shape[3]),
+            log_likelihood.reshape(shape),
+        )
+        self.burn_in_steps = self._burn_in_steps()
+        health = self.draws.health
+        log.info(
+            "%d steps in each of %d chains: effective sample size %d (%s).",
+            self.state["steps"],
+            self.n_chains,
+            health.ess,
+            health.slowest,
+        )
+        return reached >= length
+
+    def _joined(self, key: str) -> np.ndarray:
+        return np.concatenate([piece[key] for piece in self._pieces], axis=2)
+
+    def _discard(self, thinning: int) -> None:
+        """Counts the draws so far as burn-in."""
+        log_likelihood = self._joined("log_likelihood").reshape(self.n_chains, -1).T
+        steps = self.state["steps"] - self._steps_per_draw * np.arange(len(log_likelihood))[::-1]
+        burnt = self.state.setdefault("burnt", {})
+        burnt[str(len(burnt))] = {"log_likelihood": log_likelihood, "steps": steps}
+        self.state.update(kept={}, thinning=thinning)
+
+    def _burn_in_steps(self) -> int | None:
+        if not (burnt := listed(self.state.get("burnt", {}))):
+            return None
+        log_likelihood, steps = (
+            np.concatenate([part[key] for part in burnt]) for key in ("log_likelihood", "steps")
+        )
+        count = median_likelihood_burn_in(
+            log_likelihood, float(np.median(self.draws.log_likelihood))
+        )
+        return None if count is None else int(steps[count - 1])
+
+    def _warm_up(self) -> None:
+        """The first round is always burn-in, unless `max_steps` leaves no room for a second."""
+        if "burnt" not in self.state and self._length + self._affordable() >= 2 * ROUND:
+            while self._length < ROUND:
+                progress.debug("sampling; waiting for %s", self._awaited)
+                self._advance(ROUND - self._length)
+            self._discard(1)
+
+    def _thin(self, most_thinning: int) -> None:
+        """Starts another round, with two to four times the steps between its draws."""
+        thinning, count = self.state["thinning"], self.draws.log_likelihood.size
+        growth = min(max(0.7 * count / max(self.draws.health.ess, 1), 2), 4)
+        affordable = thinning * (self._affordable() // ROUND)
+        self._discard(min(int(growth * thinning), most_thinning, affordable))
+
+    def run(self, most_thinning: int, last: bool, may_retune: bool) -> str | None:
+        """None if the fit has converged, or else the limit that ended this attempt."""
+        self._warm_up()
+        least = SHORTEST_CHAIN * self.n_chains
+        wanted, length = max(self.settings.ess, least), ROUND
+        of_one_round = 0.0
+        while self._reach(length):
+            ess, slowest, disputed = self.draws.health
+            of_one_round = ess if length == ROUND else of_one_round
+            count, thinnest = length * self.n_chains, self.state["thinning"] >= most_thinning
+            mixed = self.burn_in_steps is not None and ess >= least
+            disagree = evidences_disagree(self.draws.evidences) or (mixed and disputed)
+            if disagree and (mixed or not last):  # the last attempt still makes what draws it can
+                return "disagreement"
+            if (enough := mixed and ess >= wanted) and not self.draws.drift(self.n_chains):
+                return None
+            if enough:
+                self._awaited = "the two halves of the chains to agree"
+            elif ess < wanted:
+                self._awaited = (
+                    f"an effective sample size of {wanted}, of which {slowest} had {ess:.0f}"
+                )
+            # Chains that stick in a mode which the proposal lacks gain nothing by running on.
+            if may_retune and length >= 3 * ROUND and ess < _STALLED * of_one_round:
+                return "mixing"
+            # So near the goal, running on costs less than another attempt.
+            near = thinnest and self.burn_in_steps is not None and ess >= least / 2
+            if length > ROUND or near or (mixed and ess >= _INDEPENDENT_ENOUGH * count):
+                if count > MOST_DRAWS_PER_EFFECTIVE * max(wanted, 4096):
+                    return "mixing"
+                growth = 2.0 if enough else max(1.12 * wanted / ess, 1.15)  # which dilutes a drift
+                length = ceil(length * (growth if length == ROUND else min(growth, 3)))
+            elif thinnest:
+                return "mixing"
+            elif self._affordable() < 2 * ROUND:
+                length += self._affordable() + 1  # uses up the steps that are left
+            else:
+                self._thin(most_thinning)
+        return "max_steps"
+
+    def record(self) -> Tree:
+        pieces = self._pieces
+        lengths = [piece["log_likelihood"].shape[2] for piece in pieces]
+        return {
+            "chains": self.n_chains,
+            "steps": self.state["steps"],
+            "steps_per_draw": self._steps_per_draw,
+            "discarded_steps": self.state["steps"] - self._length * self._steps_per_draw,
+            "burn_in_steps": self.burn_in_steps,
+            "acceptance": np.average(
+                [piece["acceptance"] for piece in pieces], axis=0, weights=lengths
+            ).tolist(),
+        }
+
+
+def run_chains(
+    method: type[Method],
+    replicas: Replicas,
+    settings: Sampler,
+    annealed: list[Annealed],
+    tuned: list[Tuned],
+    checkpoint: Checkpoint,
+    evidence_to_beat: float = -np.inf,
+) -> Outcome:
+    """Samples, and whenever that fails searches and tunes again, up to `max_attempts` times.
+
+    Slow mixing is not worth curing in a fit whose replicas agree that it has lost to another.
+    """
+    patience, earlier = method.most_thinning, list[Earlier]()
+    for number in range(settings.max_attempts):
+        if number:
+            annealed = replicas.anneal(checkpoint, number, annealed)
+            tuned = replicas.tune(annealed, checkpoint, number, earlier)
+        if number < checkpoint.tree.get("run", {}).get("attempt", 0):
+            continue  # an earlier run got past this attempt
+        last = number + 1 == settings.max_attempts
+        attempt = _Attempt(replicas, settings, [method(one) for one in tuned], checkpoint, number)
+        # A better proposal makes no difference to a method that only starts from it.
+        may_retune = not last and len(patience) > 1
+        most_thinning = patience[-1 if last else min(number, len(patience) - 1)]
+        limit = attempt.run(most_thinning, last, may_retune)
+        if last or limit in (None, "max_steps") or (limit == "mixing" and not may_retune):
+            break
+        if limit == "mixing" and max(attempt.draws.evidences).log < evidence_to_beat:
+            break
+        earlier = [
+            Earlier(one.proposal, points)
+            for one, points in zip(tuned, attempt.draws.points, strict=True)
+        ]
+        trouble = (
+            "The replicas disagree" if limit == "disagreement" else "The chains mix too slowly"
+        )
+        log.info("%s, so attempt %d searches and tunes harder.", trouble, number + 2)
+    record = attempt.record() | {"attempts": number + 1, "limit": limit}
+    record["annealing_agreed"] = [bool(one.agreed) for one in annealed]
+    record["one_by_one"] = all(one.one_by_one for one in annealed)
+    return Outcome(attempt.draws, record, {})

@@ -1,0 +1,114 @@
+"""Replicas: copies of a whole fit that share nothing, each with seeds of its own."""
+
+import logging
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from exosoft_core.core.model.posterior import Posterior
+from exosoft_core.core.samplers.annealing.annealing import Annealed, anneal
+from exosoft_core.core.samplers.annealing.one_by_one import search_one_by_one, suits
+from exosoft_core.core.samplers.annealing.start import Start
+from exosoft_core.core.samplers.checkpoint import Checkpoint
+from exosoft_core.core.samplers.cores import in_parallel
+from exosoft_core.core.samplers.packing import (
+    pack_annealed,
+    pack_tuned,
+    unpack_annealed,
+    unpack_tuned,
+)
+from exosoft_core.core.samplers.tuning.adaptation import Earlier
+from exosoft_core.core.samplers.tuning.by_companion import roams
+from exosoft_core.core.samplers.tuning.tuned import Tuned, tune
+
+progress = logging.getLogger("exosoft_core.progress")
+
+T = TypeVar("T")
+U = TypeVar("U")
+_PURPOSES = ("anneal", "tune", "sample", "linear", "evidence", "best")
+
+
+@dataclass(frozen=True)
+class Replicas:
+    posterior: Posterior
+    count: int
+    seed: int
+    threads: int = 1
+    start: Start | None = None
+
+    def generator(self, purpose: str, replica: int = 0, attempt: int = 0) -> np.random.Generator:
+        """A stream that depends on nothing but its arguments and the seed."""
+        key = _PURPOSES.index(purpose), replica, attempt
+        return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+
+    def map(self, work: Callable[[T], U], items: Iterable[T]) -> list[U]:
+        return in_parallel(work, list(items), self.threads)
+
+    def _with_progress(self, task: str, work: Callable[[int], U]) -> list[U]:
+        """For each replica, unless only linear terms are free and there is nothing to do."""
+        waiting = set(range(self.count) if self.posterior.names else ())
+
+        def note() -> None:
+            numbers = ", ".join(str(replica + 1) for replica in sorted(waiting))
+            progress.debug(
+                "%s; of %d replicas, waiting for %s", task, self.count, numbers or "none"
+            )
+
+        def counted(replica: int) -> U:
+            result = work(replica)
+            waiting.remove(replica)
+            note()
+            return result
+
+        note()
+        return self.map(counted, sorted(waiting))
+
+    def _search(self, replica: int, attempt: int, known: Annealed | None) -> Annealed:
+        """One companion at a time where that suits, until that has failed twice; else anneals."""
+        posterior, generator = self.posterior, self.generator("anneal", replica, attempt)
+        start = self.start and (self.start.posterior, self.start.points[replica])
+        in_vain = known and attempt > 1 and not (start or roams(posterior, known))
+        found = None
+        if suits(posterior, start is not None) and not in_vain:
+            found = search_one_by_one(posterior, generator, _effort(attempt), start, known)
+        return found or anneal(posterior, generator, _effort(attempt), known)
+
+    def anneal(
+        self, checkpoint: Checkpoint, attempt: int = 0, earlier: list[Annealed] | None = None
+    ) -> list[Annealed]:
+        """Each later attempt searches twice as hard, and keeps what its own replica had found."""
+
+        def work(replica: int) -> Annealed:
+            known = earlier[replica] if earlier else None
+            name = f"annealed {attempt} {replica}"
+            return unpack_annealed(
+                checkpoint.once(name, lambda: pack_annealed(self._search(replica, attempt, known)))
+            )
+
+        return self._with_progress(f"annealing, attempt {attempt + 1}", work)
+
+    def tune(
+        self,
+        annealed: list[Annealed],
+        checkpoint: Checkpoint,
+        attempt: int = 0,
+        earlier: list[Earlier] | None = None,
+    ) -> list[Tuned]:
+        def work(replica: int) -> Tuned:
+            generator = self.generator("tune", replica, attempt)
+            known = earlier[replica] if earlier else None
+            packed = checkpoint.once(
+                f"tuned {attempt} {replica}",
+                lambda: pack_tuned(
+                    tune(self.posterior, annealed[replica], generator, _effort(attempt), known)
+                ),
+            )
+            return unpack_tuned(packed, self.posterior)
+
+        return self._with_progress(f"tuning, attempt {attempt + 1}", work)
+
+
+def _effort(attempt: int) -> int:
+    return 2 ** min(attempt, 4)

@@ -1,0 +1,118 @@
+"""All the data entries of a target, read into one table of observations."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.errors import InputError
+from exosoft_core.measurements.kinds import kind_parts
+from exosoft_core.reading.by_roles import read_by_roles
+from exosoft_core.reading.ecsv import is_own_table
+from exosoft_core.reading.plausibility import Survey, namesakes
+from exosoft_core.reading.readers import Reader
+from exosoft_core.reading.rereading import read_own_table
+from exosoft_core.reading.source import Reading, Source
+from exosoft_core.settings.data import RECOGNISED, DataEntry, kinds_sought
+from exosoft_core.settings.target import Target
+from exosoft_core.tables.findings import list_places
+from exosoft_core.tables.labels import Spelling, Vocabulary
+from exosoft_core.tables.times import calendar_day
+
+logger = logging.getLogger(__name__)
+
+
+def read_observations(target: Target, folder: Path = Path()) -> Observations:
+    """The rows of the target's files, whose paths are relative to the working `folder`."""
+    parallax = target.parallax
+    known = parallax and (parallax.fixed or (parallax.measured and parallax.measured[0]))
+    if parallax and not known and parallax.range:
+        known = parallax.range[1]
+    return read_entries(target.data, folder, list(target.companions), known or None)
+
+
+def read_entries(
+    entries: Mapping[str, DataEntry],
+    folder: Path = Path(),
+    companions: Sequence[str] | None = None,
+    parallax_mas: float | None = None,
+) -> Observations:
+    """The rows of the entries in order, or an InputError with the problems of all of them."""
+    readers: dict[str, Reader] = {kind: part.READER for kind, part in kind_parts("reader").items()}
+    readings: list[Reading] = []
+    problems = []
+    for key, entry in entries.items():
+        try:
+            readings += _read_entry(
+                Source(key, entry, folder, companions, _vocabulary(entry, readers)), readers
+            )
+        except InputError as error:
+            problems.append(str(error))
+    for reading in readings:
+        logger.info("%s", _describe(reading))
+    for reader in readers.values():
+        problems += reader.veto(readings) if reader.veto else ()
+    if problems:
+        raise InputError("\n".join(problems))
+    if not readings:
+        return Observations.from_columns(kind=[], time=[], instrument=[], body=[])
+    observations = Observations.join([reading.observations for reading in readings])
+    sources = np.repeat(np.arange(len(readings)), [len(reading.rows) for reading in readings])
+    rows = np.concatenate([reading.rows for reading in readings])
+
+    def place(index: int) -> str:
+        return readings[sources[index]].table.place(rows[index])
+
+    if parallax_mas is None and np.isfinite(observations["parallax"]).any():
+        parallax_mas = float(np.nanmax(observations["parallax"]))
+    survey = Survey(observations, sources, place, parallax_mas)
+    doubts = [*namesakes(observations)]
+    for reader in readers.values():
+        doubts += reader.doubts(survey) if reader.doubts else ()
+    doubted = (f"{list_places(at.tolist(), place)}: {text}" for at, text in doubts if len(at))
+    warnings = (*observations.warnings, *doubted)
+    for warning in warnings:
+        logger.warning("%s", warning)
+    return Observations(observations.columns, warnings)
+
+
+def _vocabulary(entry: DataEntry, readers: dict[str, Reader]) -> Vocabulary:
+    """A kind's columns may stand among those that are recognised. Its own names come first."""
+    spellings: dict[str, Spelling] = {}
+    for kind in dict.fromkeys([*RECOGNISED, *kinds_sought(entry.kind)]):
+        if layout := readers[kind].layout:
+            spellings |= {role: one.spelling for role, one in layout.quantities.items()}
+        spellings |= readers[kind].spellings
+    return Vocabulary(spellings)
+
+
+def _read_entry(source: Source, readers: dict[str, Reader]) -> list[Reading]:
+    read = readers[source.entry.kind].read if source.entry.kind else None
+    # A kind that reads for itself may have files that hold no table.
+    tabular = not read or (
+        source.entry.file and b"%ECSV" in source.content[:40].replace(b"\0", b"")
+    )
+    if tabular and is_own_table(source.table):
+        return read_own_table(source, readers)
+    if read:
+        return [read(source)]
+    first = read_by_roles(source, {kind: readers[kind] for kind in kinds_sought(source.entry.kind)})
+    others = [reader.alongside for reader in readers.values() if reader.alongside]
+    return [first, *(reading for read_too in others for reading in read_too(source, first))]
+
+
+def _describe(reading: Reading) -> str:
+    observations = reading.observations
+
+    def tally(column: str) -> str:
+        names, counts = np.unique(observations[column], return_counts=True)
+        return ", ".join(f"{name} ({count})" for name, count in zip(names, counts, strict=True))
+
+    first, last = (calendar_day(pick(observations["time"])) for pick in (np.min, np.max))
+    return (
+        f"{reading.table.source}: {len(observations)} rows from {first} to {last}\n"
+        f"  columns: {reading.understood}\n"
+        f"  kinds: {tally('kind')}; instruments: {tally('instrument')}; bodies: {tally('body')}"
+    )

@@ -1,0 +1,1 @@
+"""What the stored draws show: detections, modes, and the orbit that stands for them."""

@@ -1,0 +1,91 @@
+"""Whether the data need each companion to have a mass at all.
+
+Over the draws, the mean of L(mass 0) / L gives the odds of no mass against the masses and orbits
+that the data allow. Unlike a ratio of evidences, it ignores how much more the prior held.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from exosoft_core.arrays import Array
+from exosoft_core.core.model.system import Orbit, System
+from exosoft_core.results.percentiles import some_rows
+from exosoft_core.results.store.posterior import Stored
+from exosoft_core.settings.priors import Parameter
+
+DETECTION_ODDS = 20.0
+LIMIT_LEVEL = 0.95
+LIMITED = (
+    "mass",
+    "minimum_mass",
+    "mass_ratio",
+    "semi_amplitude",
+    "mass_function",
+    "photocentre_axis",
+)
+"""What has only an upper limit when the mass is not detected."""
+LIKELIHOOD_ONLY: dict[str, object] = {"stability": None, "observable_prior": {}}
+"""Settings for a posterior of which only the likelihood is used. These are slow to normalise."""
+_DRAWS = 4000
+_CLEAR_RATIO, _SOME_DRAWS = 1e-9, 0.1
+"""No peak of noise gains this much in likelihood, in this share of the draws."""
+
+
+class Detections(NamedTuple):
+    found: list[Orbit]
+    """The orbits of which the data tell something, be it only where the companion is."""
+    missing: list[Orbit]
+    """Those whose fitted mass the data do not favour over none by DETECTION_ODDS."""
+    traded: dict[Orbit, float]
+    """Those that carry a clear signal in this share of the draws, and none in many others."""
+
+
+def is_seen(system: System, orbit: Orbit) -> bool:
+    """Whether the companion's own light is measured."""
+    return orbit.name in {*system.sensitivity.image_epochs, *system.sensitivity.double_lined}
+
+
+def _ratios_with_no_mass(stored: Stored, orbit: Orbit) -> Array:
+    problem, posterior, rows = stored.problem, stored.posterior, some_rows(stored, _DRAWS)
+    settings, primary = problem.settings, problem.system.primary_mass
+    key = "semi_amplitude" if orbit.by_amplitude else "mass"
+    massless = settings.companions[orbit.name].model_copy(update={key: Parameter(fixed=0)})
+    changed = settings.model_copy(
+        update={"companions": settings.companions | {orbit.name: massless}} | LIKELIHOOD_ONLY
+    )
+    null = replace(problem, settings=changed).posterior
+    values, factor = posterior.values(stored.points[rows]), np.ones(len(rows))
+    if is_seen(problem.system, orbit) and primary in posterior.names:
+        # The primary takes the mass over, so that the relative orbit stays as it is seen.
+        total, density = values[primary] + values[orbit.mass], posterior.prior[primary].density
+        factor, values[primary] = density(total) / density(values[primary]), total
+    points = np.reshape([values[name] for name in null.names], (len(null.names), len(rows))).T
+    gain = null.evaluate(points)[1] - stored.log_likelihood.ravel()[rows]
+    return factor * np.exp(np.minimum(gain, 100))
+
+
+def _doubtful(stored: Stored) -> dict[Orbit, float]:
+    """The orbits whose mass is not favoured over none, with the share of draws that need it."""
+    free = stored.problem.system.layout.free
+    ratios = {
+        orbit: _ratios_with_no_mass(stored, orbit)
+        for orbit in stored.problem.system.orbits
+        if orbit.strength in free
+        and free[orbit.strength].measured is None
+        and not stored.posterior.prior_only
+    }
+    return {
+        orbit: float(np.mean(ratio < _CLEAR_RATIO))
+        for orbit, ratio in ratios.items()
+        if ratio.mean() * DETECTION_ODDS > 1
+    }
+
+
+def detections(stored: Stored) -> Detections:
+    system, doubtful = stored.problem.system, _doubtful(stored)
+    missing = [orbit for orbit, share in doubtful.items() if share < _SOME_DRAWS]
+    traded = {orbit: share for orbit, share in doubtful.items() if orbit not in missing}
+    found = [orbit for orbit in system.orbits if orbit not in missing or is_seen(system, orbit)]
+    return Detections([] if stored.posterior.prior_only else found, missing, traded)

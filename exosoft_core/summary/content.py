@@ -1,0 +1,245 @@
+"""The content of summary.json: a fit reduced to a verdict, warnings, medians and intervals."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from itertools import chain
+from math import log
+from typing import Any
+
+import numpy as np
+
+from exosoft_core.assembly.truth import reported_truth
+from exosoft_core.core.model.residuals import residuals
+from exosoft_core.core.model.system import System
+from exosoft_core.core.orbits.angles import wrap
+from exosoft_core.core.priors.parameters import kind_of
+from exosoft_core.core.samplers.evidence import Evidence, combine
+from exosoft_core.measurements.kinds import kind_parts
+from exosoft_core.results.analysis.analysed import Analysed
+from exosoft_core.results.checks import bounds
+from exosoft_core.results.checks.influence import Influence
+from exosoft_core.results.checks.leave_one_out import leave_one_out
+from exosoft_core.results.checks.sensitivity import sensitivities
+from exosoft_core.results.n_body.survivors import n_body_entry
+from exosoft_core.results.percentiles import continuous, percentiles
+from exosoft_core.results.roles import merged, offered
+from exosoft_core.results.sections import section_of
+from exosoft_core.results.store.documents import Json
+from exosoft_core.settings.outputs import Checks
+from exosoft_core.summary import checked, general
+from exosoft_core.summary.remarks import Draft
+
+FORMAT_VERSION = 1
+
+
+def _prior(stored: Analysed, name: str) -> Json | None:
+    """None for a quantity that is fixed, or follows from others."""
+    layout = stored.problem.system.layout
+    if name in layout.integrated or name in layout.flat:
+        return {
+            "shape": "flat",
+            "constants": {},
+            "range": None,
+            "measured": layout.integrated.get(name),
+        }
+    if (
+        name.endswith(".periastron_time")
+        and name.replace(".periastron_time", ".phase") in layout.free
+    ):
+        return {"shape": "uniform_phase", "constants": {}, "range": None, "measured": None}
+    if name not in layout.free:
+        return None
+    prior = stored.posterior.prior[name]
+    return {
+        "shape": prior.declaration.shape,
+        "constants": prior.declaration.constants,
+        "range": [prior.low, prior.high],
+        "measured": prior.declaration.measured,
+    }
+
+
+def _parameter(stored: Analysed, name: str, diagnostics: Json, truth: dict[str, float]) -> Json:
+    kind, fixed = kind_of(name, stored.best), name in stored.fixed
+    entry = percentiles(np.array([stored.fixed[name]]) if fixed else continuous(stored, name))
+    marks = {"best": stored.best[name]} | ({"truth": truth[name]} if name in truth else {})
+    if kind.turn:
+        marks = {
+            key: float(wrap(np.array(marks[key]), kind.turn, entry["median"])) for key in marks
+        }
+    health = {"ess": stored.log_likelihood.size, "rhat": 1.0} if fixed else diagnostics[name]
+    return {
+        "unit": kind.unit,
+        "section": section_of(name, stored.problem.system),
+        **entry,
+        **marks,
+        "ess": health["ess"],
+        "rhat": health["rhat"],
+        "fixed": fixed,
+        "prior": _prior(stored, name),
+    }
+
+
+def information_criteria(log_likelihood: float, n_parameters: int, n_values: int) -> Json:
+    return {
+        "bic": n_parameters * log(n_values) - 2 * log_likelihood,
+        "aic": 2 * n_parameters - 2 * log_likelihood,
+    }
+
+
+def _best_fit(stored: Analysed) -> Json:
+    fitted = residuals(stored.posterior, stored.best_point, stored.best_linear)
+    n_values = len(fitted.measured)
+    n_parameters = len(stored.posterior.names) + len(stored.posterior.linear_names)
+    return {
+        "chi2": fitted.chi2,
+        "dof": n_values - n_parameters,
+        "n_values": n_values,
+        "n_parameters": n_parameters,
+        "ln_likelihood": fitted.log_likelihood,
+        **information_criteria(fitted.log_likelihood, n_parameters, n_values),
+    }
+
+
+def _evidence(stored: Analysed, converged: bool) -> Json:
+    found = None
+    if converged and not stored.posterior.prior_only:
+        found = combine([Evidence(*one) for one in stored.record["log_evidences"]])
+    layout = stored.problem.system.layout
+    flat = layout.flat | {name for name, gaussian in layout.integrated.items() if gaussian is None}
+    return {
+        "ln_evidence": found and found.log,
+        "error": found and found.error,
+        "improper_priors": sorted(flat),
+    }
+
+
+def _data(system: System) -> Json:
+    """`fingerprint` is the same for the same measurements, in any order and under any labels."""
+    values = sorted(
+        (str(column), f"{time:.5f}", f"{value:.9g}", f"{error:.9g}", f"{correlation:z.6f}")
+        for term in system.terms.values()
+        for column, time, value, error, correlation in zip(
+            term.value_columns,
+            term.rows["time"][term.value_rows],
+            term.measured,
+            term.errors,
+            np.nan_to_num(term.rows["corr"][term.value_rows]),
+            strict=True,
+        )
+    )
+    return {
+        "rows": {kind: len(term.rows) for kind, term in system.terms.items()},
+        "span_mjd": system.span_mjd,
+        "fingerprint": hashlib.sha256(json.dumps(values).encode()).hexdigest(),
+    }
+
+
+def _harmless_bounds() -> bounds.Harmless:
+    return merged(kind_parts("remarks"), "HARMLESS_BOUNDS")
+
+
+def _modes(stored: Analysed) -> Iterator[Json]:
+    labels, separated_by = stored.modes
+    for mode in range(labels.max() + 1 if separated_by else 0):
+        limits = bounds.limits(stored, _harmless_bounds(), rows := labels == mode)
+        parameters = {
+            name: percentiles(continuous(stored, name, rows)) | limits.get(name, {})
+            for name in stored.draws
+        }
+        yield {"weight": float(rows.mean()), "parameters": parameters}
+
+
+def _notes(system: System) -> Iterator[str]:
+    if system.companions and not system.has_stellar_mass:
+        yield (
+            "No stellar mass is given, so masses and semi-major axes are left out. The mass "
+            "function is (m sin i)^3 / (M + m)^2. To get them, add `primary: {mass: {measured: "
+            "[value, error]}}` to the target."
+        )
+    for orbit in system.orbits:
+        if orbit.twinned and orbit == (group := system.turning_with(orbit))[0]:
+            names = " and ".join(one.name for one in group)
+            yield (
+                f"Without RVs, adding 180 deg to both the node and omega of {names} gives the "
+                "same fit. One of these twin orbits is reported."
+            )
+        if orbit["phase"] in system.layout.implied:
+            yield (
+                f"The orbit of {orbit.name} is a circle, so its periastron is put at the middle of "
+                "the data and its omega says where it is then."
+            )
+
+
+def _from_parts(function: str, draft: Draft) -> Iterator[Any]:
+    for ask in offered(kind_parts("remarks"), function, draft.system.terms):
+        yield ask(draft)
+
+
+def _warnings(draft: Draft, influence: Influence | None) -> Iterator[str]:
+    if draft.stored.posterior.prior_only:
+        yield "`sampler.prior_only` is set: these are the priors, and the data were not used."
+        yield from checked.interactions(draft)
+    else:
+        yield from (causes := list(chain(*_from_parts("causes", draft))))
+        yield from checked.interactions(draft)
+        yield from general.warnings(draft, _harmless_bounds(), explained=bool(causes))
+        yield from chain(*_from_parts("warnings", draft))
+        yield from checked.warnings(draft, None if causes else influence)
+    yield from draft.stored.problem.warnings
+
+
+def _check(stored: Analysed, summary: Json, checks: Checks) -> Influence | None:
+    """Adds what the checks find. They need draws that can be trusted, and that the data shaped."""
+    if not summary["converged"] or stored.posterior.prior_only:
+        return None
+    if checks.sensitivity:
+        for name, found in sensitivities(stored).items():
+            summary["parameters"][name] |= found
+    influence = Influence(stored)
+    if checks.leave_one_out:
+        summary["leave_one_out"] = leave_one_out(influence) if influence.names else None
+    return influence if influence.names else None
+
+
+def summarise(
+    stored: Analysed,
+    verdict: Json,
+    name: str,
+    search: Json | None = None,
+    checks: Checks | None = None,
+    n_body: Json | None = None,
+) -> Json:
+    """From a fit, and the content of its convergence.json and any search.json and n_body.json."""
+    system, missing = stored.problem.system, stored.detections.missing
+    truth = reported_truth(stored.problem, stored.draws)
+    parameters = {one: _parameter(stored, one, verdict["parameters"], truth) for one in stored.best}
+    for one, limit in bounds.limits(stored, _harmless_bounds()).items():
+        parameters[one] |= limit
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "name": name,
+        **{key: verdict[key] for key in ("converged", "reasons", "advice")},
+        "warnings": [],
+        "notes": [],
+        "companions": [orbit.name for orbit in stored.inside_out],
+        "undetected": [orbit.name for orbit in missing],
+        "best_fit": _best_fit(stored),
+        "evidence": _evidence(stored, verdict["converged"]),
+        "parameters": parameters,
+        "modes": list(_modes(stored)),
+        "trend_epoch_mjd": None,
+        "data": _data(system),
+        "sampler": stored.record["sampler"],
+    }
+    influence = _check(stored, summary, checks or Checks())
+    if n_body is not None:
+        summary["n_body"] = n_body_entry(stored, n_body)
+    draft = Draft(stored, summary, search)
+    for entries in _from_parts("entries", draft):
+        summary |= entries
+    summary["warnings"] = list(dict.fromkeys(_warnings(draft, influence)))
+    summary["notes"] = list(
+        chain(_notes(system), *_from_parts("notes", draft), checked.notes(draft, influence))
+    )
+    return summary

@@ -1,0 +1,206 @@
+"""What a reader must know before trusting a fit's numbers, in plain words."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+from scipy.special import chdtrc
+
+from exosoft_core.core.model.system import Orbit
+from exosoft_core.core.orbits.angles import wrap
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.orbits.elements import semi_major_axis_au
+from exosoft_core.core.priors.parameters import kind_of, split_name
+from exosoft_core.results.analysis.analysed import Analysed
+from exosoft_core.results.analysis.detection import LIMIT_LEVEL, is_seen
+from exosoft_core.results.checks.bounds import Harmless, open_ends, pressed
+from exosoft_core.results.percentiles import some_rows
+from exosoft_core.results.wording.quoting import limit_of
+from exosoft_core.results.wording.rounding import percentage, rounded
+from exosoft_core.results.wording.units import date_text, friendly_unit
+from exosoft_core.summary.remarks import Draft
+
+_CROSSING = 0.05
+_OUTLIER_SIGMAS = 5.0
+_UNLIKELY = 1e-3
+_FAR_SIGMAS = 3.0
+
+
+def pressed_bounds(draft: Draft, harmless: Harmless) -> Iterator[str]:
+    """Less those of a companion that has only limits, of which `no_limit` has said enough."""
+    ends = open_ends(draft.stored, harmless)
+    unbounded = {split_name(name)[0] for name in ends} & set(draft.system.companions)
+    for prior, bounds in pressed(draft.stored):
+        name = prior.name
+        if name in ends or split_name(name)[0] in unbounded:
+            continue
+        for side, bound in bounds.items():
+            if side not in harmless.get(prior.declaration.key, ()):
+                yield (
+                    f"{name} presses against its {side} bound, {draft.amount(name, bound)}, so "
+                    "its interval depends on that bound. Widen its `range`, unless you know the "
+                    "bound to hold."
+                )
+
+
+def no_limit(draft: Draft, harmless: Harmless) -> Iterator[str]:
+    stored = draft.stored
+    fitting_well = stored.log_likelihood >= np.median(stored.log_likelihood)
+    for name, (side, bound) in open_ends(stored, harmless).items():
+        warning = (
+            f"The data set no {side} limit on {name}: it runs on to its default {side} bound, "
+            f"{draft.amount(name, bound)}."
+        )
+        sign, limit = limit_of(draft.summary["parameters"][name]) or ("", 0.0)
+        if sign == (">" if side == "upper" else "<"):
+            draws = stored.draws[name][fitting_well]
+            farthest = draws.min() if side == "upper" else draws.max()
+            warning += (
+                f" So it, and what runs on with it, is given as a limit: with "
+                f"{100 * LIMIT_LEVEL:.0f} % probability it is {'over' if sign == '>' else 'under'} "
+                f"{draft.amount(name, limit, 2)}. That depends on the priors, for "
+                f"{draft.amount(name, farthest, 2)} fits as well. The medians of what is tied "
+                "to it depend on them too. Give it a `range` if you know one."
+            )
+        yield warning
+
+
+def no_detection(draft: Draft, orbit: Orbit) -> str:
+    system, most = draft.system, draft.summary["parameters"][orbit.strength]["upper_limit_95"]
+    limit = (
+        f"With {100 * LIMIT_LEVEL:.0f} % probability {orbit.strength} is under "
+        f"{draft.amount(orbit.strength, most, 2)}, a limit that depends on the priors."
+    )
+    if is_seen(system, orbit):
+        return (
+            f"The mass of {orbit.name} is not detected: the data fit about as well without it. "
+            f"{limit}"
+        )
+    warning = (
+        f"{orbit.name} is not detected: the data fit about as well without it. {limit} Its other "
+        "elements are what remains of their priors."
+    )
+    if draft.medians[orbit["period"]] * DAYS_PER_YEAR > np.ptp(system.span_mjd):
+        warning += (
+            " Most of its orbits outlast the data; a shorter `period` range tightens the limit."
+        )
+    return warning
+
+
+def traded_signals(shares: dict[Orbit, float]) -> Iterator[str]:
+    if shares:
+        parts = (f"{orbit.name} in {percentage(share)} %" for orbit, share in shares.items())
+        yield (
+            f"A clear signal is carried by {' and by '.join(parts)} of the draws; in the rest that "
+            "companion adds nothing. The data may show fewer companions than are fitted. Fit one "
+            "fewer, or give them `period` ranges that do not overlap."
+        )
+
+
+def crossing_orbits(stored: Analysed, orbits: Sequence[Orbit]) -> Iterator[str]:
+    system, values = (
+        stored.problem.system,
+        stored.posterior.parameters(stored.points[some_rows(stored, 10_000)]),
+    )
+    totals = dict(zip(system.orbits, np.add(*system.masses(values)), strict=True))
+    axes = {orbit: semi_major_axis_au(totals[orbit], values[orbit["period"]]) for orbit in orbits}
+    for inner, outer in pairwise(one for one in stored.inside_out if one in orbits):
+        farthest = axes[inner] * (1 + values[inner["eccentricity"]])
+        nearest = axes[outer] * (1 - values[outer["eccentricity"]])
+        if (share := np.mean(farthest > nearest)) > _CROSSING:
+            yield (
+                f"The orbits of {inner.name} and {outer.name} cross in {100 * share:.0f} % of the "
+                "draws. Such a system is seldom stable, and the model leaves out their pull on "
+                "each other. Consider narrower eccentricity priors."
+            )
+
+
+def outliers(stored: Analysed) -> Iterator[str]:
+    fitted, is_best = stored.residuals, stored.representative_point is stored.best_point
+    rows, sigmas = stored.problem.observations, np.abs(fitted.sigmas)
+    gross, instruments = sigmas > _OUTLIER_SIGMAS, rows["instrument"][fitted.row]
+    for instrument, column in set(zip(instruments, fitted.column, strict=True)):
+        # A gross outlier inflates the jitter and hides behind it, so judge it by its fellows too.
+        own = (instruments == instrument) & (fitted.column == column)
+        if own.sum() >= 10:
+            gross |= own & (sigmas > max(3, 10 * np.median(sigmas[own])))
+    worst = [index for index in np.argsort(-sigmas) if gross[index]]
+    places = [
+        f"{fitted.column[i]} from {instruments[i]} on {date_text(rows['time'][fitted.row[i]])} "
+        f"({sigmas[i]:.1f} sigma)"
+        for i in worst[:5]
+    ]
+    if worst:
+        more = f", and {len(worst) - 5} more" if len(worst) > 5 else ""
+        yield (
+            f"Far from the {'best fit' if is_best else 'representative orbit'}: "
+            f"{', '.join(places)}{more}. All rows were fitted as they are. Check these, and leave "
+            "out any that are wrong with `exclude_rows`."
+        )
+
+
+def poor_fit(chi2: float, dof: int) -> Iterator[str]:
+    if dof < 0:
+        yield (
+            "There are more parameters than measured values, so much of this result is what "
+            "remains of the priors. Compare it with them."
+        )
+    if dof < 1:
+        return
+    chance = chdtrc(dof, chi2)
+    found = f"The best fit has a chi-square of {chi2:.1f} for {dof} degrees of freedom"
+    if chance < _UNLIKELY and chi2 > 1.5 * dof:
+        yield (
+            f"{found}: the model misses something or the errors are too small, and the intervals "
+            "are then too narrow. Look at the residuals; fit a jitter, a trend or another "
+            "companion."
+        )
+    elif chance > 1 - _UNLIKELY and chi2 < 0.5 * dof:
+        yield f"{found}: the errors seem too large. Check their units, and any fixed jitter."
+
+
+def rivals(draft: Draft) -> Iterator[str]:
+    if modes := draft.summary["modes"]:
+        weights = ", ".join(percentage(mode["weight"]) for mode in modes)
+        yield (
+            f"There are {len(modes)} rival solutions, with {weights} % of the probability, which "
+            f"differ in {', '.join(draft.stored.modes.separated_by)}. A median over all of them "
+            "may describe none: quote each mode."
+        )
+
+
+def far_from_measured(draft: Draft) -> Iterator[str]:
+    """The data move a parameter from its measurement by chance as much as they narrow it."""
+    for name, entry in draft.summary["parameters"].items():
+        if not (entry["prior"] and entry["prior"]["measured"]):
+            continue
+        (centre, sigma), turn = entry["prior"]["measured"], kind_of(name).turn
+        shift = entry["median"] - centre
+        shift = abs(float(wrap(np.array(shift), turn)) if turn else shift)
+        width = np.ptp(entry["interval_68"]) / 2
+        if shift > _FAR_SIGMAS * np.sqrt(max(sigma**2 - width**2, sigma**2 / 2)):
+            unit = friendly_unit(name, draft.medians)
+            given = rounded(centre, (centre - sigma, centre + sigma), unit.scale)
+            fitted = rounded(entry["median"], entry["interval_68"], unit.scale)
+            yield (
+                f"{name} comes out as {f'{fitted} {unit.text}'.strip()}, which is "
+                f"{shift / sigma:.1f} sigma from its `measured` value, {given}. The rest of the "
+                "fit disagrees with that measurement, and the result is a compromise that may "
+                "suit neither. Check the value, its unit and its prior, and the model."
+            )
+
+
+def warnings(draft: Draft, harmless: Harmless, explained: bool) -> Iterator[str]:
+    """The warnings of no one kind of measurement. A misfit that is `explained` gets no advice."""
+    stored, best_fit = draft.stored, draft.summary["best_fit"]
+    found, missing, traded = stored.detections
+    yield from rivals(draft)
+    yield from traded_signals(traded)
+    yield from (no_detection(draft, orbit) for orbit in missing)
+    yield from no_limit(draft, harmless)
+    yield from far_from_measured(draft)
+    yield from crossing_orbits(stored, found)
+    if not explained:
+        yield from pressed_bounds(draft, harmless)
+        yield from poor_fit(best_fit["chi2"], best_fit["dof"])
+        yield from outliers(stored)
