@@ -1,5 +1,6 @@
 # make          build .venv, then fit every target in config/targets/
 # make test     the test suite, less its slow tests
+# make validate the paper's test, the calibrations and the counting test, whole; it takes hours
 # make docs     the manual as a site, in build/site
 # make lint     ruff and mypy
 # make pins     write constraints.txt anew, from the newest releases
@@ -7,9 +8,9 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-KERNEL := $(shell find exosoft_core -name '*.[ch]' -o -name '*.pxd' -o -name '*.pyx')
+KERNEL := $(shell find exosoft_core -name '*.[ch]' -o -name '*.pyx')
 
-.PHONY: all install test test-slow docs lint pins
+.PHONY: all install test test-slow validate docs lint pins
 
 all: install
 	$(BIN)/snakemake --cores $(CORES)
@@ -23,6 +24,9 @@ test: install .venv/test.done
 
 test-slow: install .venv/ci.done
 	$(BIN)/python -m pytest --numprocesses auto --dist worksteal -m slow
+
+validate: install
+	$(BIN)/snakemake --cores $(CORES) --keep-going verification calibration counting
 
 docs: .venv/docs.done
 	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build

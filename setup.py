@@ -1,6 +1,7 @@
 """Builds the kernel once for each instruction set; the processor picks one at run time."""
 
 import os
+import re
 import sysconfig
 from pathlib import Path
 
@@ -30,6 +31,29 @@ def list_predictors(folder: Path) -> None:
     (folder / "predictors.h").write_text("\n".join([*lines, ""]))
 
 
+def declare_interface(folder: Path) -> None:
+    """Writes interface.h's structures for Cython, so that each is stated once."""
+    header = re.sub(r"/\*.*?\*/", "", (KERNEL / "interface.h").read_text(), flags=re.DOTALL)
+    lines = ["from libc.stdint cimport uint64_t", 'cdef extern from "dispatch.h" nogil:']
+    lines.append('    enum: N_LANES "LANES"')
+
+    def renamed(text: str) -> str:  # compiled.pyx has classes of these names
+        return re.sub(r"\b(Model|Motion|Coordinates|Mixture)\b", r"\1Data", text)
+
+    for body, name in re.findall(r"typedef struct \{(.*?)\} (\w+);", header, re.DOTALL):
+        lines.append(f'    ctypedef struct {renamed(name)} "{name}":')
+        for member in filter(None, (" ".join(one.split()) for one in renamed(body).split(";"))):
+            if "(" in member:
+                lines.append(f"        {member} noexcept nogil")
+            else:
+                kind, names = re.fullmatch(r"((?:const )?\w+) (.*)", member).groups()
+                lines += [f"        {kind} {one}" for one in names.split(", ")]
+    text = "\n".join([*lines, "    const Kernel *find_kernel(const char *name)", ""])
+    folder.mkdir(parents=True, exist_ok=True)
+    if not (path := folder / "interface.pxd").is_file() or path.read_text() != text:
+        path.write_text(text)
+
+
 class BuildKernel(build_ext):
     def build_extension(self, extension: Extension) -> None:
         list_predictors(Path(self.build_temp))
@@ -54,4 +78,8 @@ binding = Extension(
     define_macros=[("EXOSOFT_X86", "1")] if X86 else [],
     extra_compile_args=["-O1", "-g0"],
 )
-setup(ext_modules=cythonize([binding], build_dir="build"), cmdclass={"build_ext": BuildKernel})
+declare_interface(Path("build"))
+setup(
+    ext_modules=cythonize([binding], build_dir="build", include_path=["build"]),
+    cmdclass={"build_ext": BuildKernel},
+)

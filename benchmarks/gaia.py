@@ -27,7 +27,7 @@ from pathlib import Path
 import numpy as np
 
 from exosoft_core.assembly.building import build_problem
-from exosoft_core.fitting.driver import fit
+from exosoft_core.fitting.driver import fit_problem
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
 from exosoft_core.settings.loading import validate
@@ -60,7 +60,7 @@ def timed_fit(written, folder=Path()):
     target = validate(Target, written, "benchmark")
     problem, began = build_problem(target, folder), time.process_time()
     with contextlib.redirect_stderr(io.StringIO()):
-        stored = Analysed.of(problem, fit(problem.posterior, target.sampler))
+        stored = Analysed.of(fit_problem(problem, target.sampler))
     converged = assess(stored)["converged"]
     return time.process_time() - began, converged, stored
 

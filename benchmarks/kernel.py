@@ -17,7 +17,7 @@ from exosoft_core import solve_kepler
 from exosoft_core.assembly.problem import Problem
 from exosoft_core.core.kernel import compiled
 from exosoft_core.core.model.observations import Observations
-from exosoft_core.fitting.driver import fit
+from exosoft_core.fitting.driver import fit_problem
 from exosoft_core.settings.schema import Sampler, SystemSettings
 
 GENERATOR = np.random.default_rng(1)
@@ -48,7 +48,7 @@ def kepler() -> None:
 
 def log_posterior() -> None:
     problem = example("hd4747")
-    draws = fit(problem.posterior, Sampler()).draws
+    draws = fit_problem(problem, Sampler()).draws
     points = draws.flat_points
     log_prob, theirs = with_orbitize.posterior(
         problem, {name: one.ravel() for name, one in draws.values.items()}

@@ -27,7 +27,7 @@ from exosoft_core.assembly.building import build_problem
 from exosoft_core.assembly.problem import Problem
 from exosoft_core.core.model.observations import Observations
 from exosoft_core.core.samplers.diagnostics import on_a_line
-from exosoft_core.fitting.driver import fit
+from exosoft_core.fitting.driver import fit_problem
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
 from exosoft_core.settings.loading import read_target, validate
@@ -138,9 +138,7 @@ def with_radvel(problem: Problem, draws):
 def our_fit(name: str, target: Target, folder: Path, ess: int) -> tuple[Analysed, float]:
     began = time.process_time()
     problem = build_problem(target, folder)
-    stored = Analysed.of(
-        problem, fit(problem.posterior, target.sampler.model_copy(update={"ess": ess}))
-    )
+    stored = Analysed.of(fit_problem(problem, target.sampler.model_copy(update={"ess": ess})))
     seconds = time.process_time() - began
     size = least_ess(on_a_line(*item) for item in stored.draws.items())
     remark = "" if assess(stored)["converged"] else "not converged"

@@ -2,8 +2,8 @@
 
 from jinja2 import Environment, StrictUndefined
 
+from exosoft_core.report.contributors import merged, prose_on
 from exosoft_core.report.parameters import parameter_tables
-from exosoft_core.report.parts import gathered
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording.quoting import fit_lines, verdict_line
@@ -44,10 +44,11 @@ _TEMPLATE = """\
 
 
 def as_html(stored: Analysed, summary: Json) -> str:
+    further = merged(one.tables(stored, summary) for one in prose_on(stored))
     environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True)
     return environment.from_string(_TEMPLATE).render(
         summary=summary,
         verdict=verdict_line(summary),
-        tables=[*parameter_tables(summary), *gathered("tables", stored, summary).get("search", ())],
+        tables=[*parameter_tables(summary), *further.get("search", ())],
         lines=fit_lines(summary),
     )

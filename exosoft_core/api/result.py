@@ -14,14 +14,13 @@ from astropy.table import QTable
 
 from exosoft_core.api.result_folder import ResultFolder, find_fit
 from exosoft_core.api.written import as_written
-from exosoft_core.errors import InputError
+from exosoft_core.errors import InputError, suggestion
 from exosoft_core.results.forecast import predictions
 from exosoft_core.results.forecast.information import information_gains, information_rows
 from exosoft_core.results.n_body.survivors import survival_flags
 from exosoft_core.results.percentiles import continuous, some_rows
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.outputs import Plots, Predict
-from exosoft_core.settings.text import suggestion
 from exosoft_core.summary.text import summary_text
 
 if TYPE_CHECKING:

@@ -5,11 +5,10 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
-from exosoft_core.errors import InputError
+from exosoft_core.errors import InputError, suggestion
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.n_body.survivors import FILE
 from exosoft_core.results.store.documents import Json, read_document
-from exosoft_core.settings.text import suggestion
 from exosoft_core.summary.content import summarise
 
 _RESULTS, _POSTERIOR = Path("results"), "posterior.nc"

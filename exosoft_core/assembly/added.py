@@ -1,13 +1,14 @@
 """The companions that a search adds: their letters, and the priors that the target leaves open."""
 
+from dataclasses import replace
 from string import ascii_lowercase
 
 import numpy as np
 
 from exosoft_core.core.model.system import System
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.priors.given import Parameter
 from exosoft_core.errors import InputError
-from exosoft_core.settings.priors import Parameter
 from exosoft_core.settings.schema import Companion
 
 SHORTEST_DAYS = {"velocity": 0.5, "photocentre": 5.0}
@@ -17,14 +18,14 @@ LONGEST_IN_SPANS = 10.0
 
 def letters(system: System, count: int) -> list[str]:
     """The first letters from b that no companion or instrument has, in either case."""
-    taken = {name.lower() for name in (*system.companions, *system.observations["instrument"])}
+    taken = {name.lower() for name in (*system.companions, *system.instruments)}
     names = [*ascii_lowercase[1:], *(f"b{number}" for number in range(2, 40))]
     return [name for name in names if name not in taken][:count]
 
 
-def added_companion(system: System) -> Companion:
+def added_companion(system: System, search: Companion | None) -> Companion:
     """The priors that each added companion has. Without `search`, the default ones."""
-    given = system.settings.search or Companion()
+    given = search or Companion()
     probes = [one for term in system.terms.values() for one in term.probes()]
     shown = {one.shows for one in probes if one.body == "primary"}
     if not shown:
@@ -43,7 +44,7 @@ def added_companion(system: System) -> Companion:
         shortest = min(SHORTEST_DAYS[one] for one in shown)
         longest = LONGEST_IN_SPANS * max(float(np.ptp(system.span_mjd)), shortest)
         bounds = shortest / DAYS_PER_YEAR, longest / DAYS_PER_YEAR
-        period = period.model_copy(update={"range": bounds})
+        period = replace(period, range=bounds)
     changes = {"period": period, "eccentricity": eccentricity or Parameter(prior="beta")}
     if given.mass is None and given.semi_amplitude is None:
         by_velocity = "velocity" in shown

@@ -8,6 +8,7 @@ from pathlib import Path
 from exosoft_core.assembly.checks import check_system
 from exosoft_core.assembly.problem import SEARCH, Problem
 from exosoft_core.assembly.simulation import simulate
+from exosoft_core.assembly.system import assemble
 from exosoft_core.assembly.user_shapes import read_user_shapes
 from exosoft_core.core.model.system import System
 from exosoft_core.core.priors.shapes import SHAPES
@@ -65,7 +66,7 @@ def build_problem(target: Target, folder: Path, target_file: Path | None = None)
                 for name in target.companions
                 if f"{name}.period" not in truth
             )
-        system = System(target.system, observations)
+        system = assemble(target.system, observations)
         warnings += tuple(check_system(system))
         tables = _user_tables(system, folder)
         problem = Problem(target.system, observations, tables, truth, warnings, hashes, entries)

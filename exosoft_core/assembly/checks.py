@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 from exosoft_core.core.model.system import System
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
-from exosoft_core.errors import InputError
-from exosoft_core.settings.text import suggestion
+from exosoft_core.core.priors.parameters import MEASUREMENTS
+from exosoft_core.errors import InputError, suggestion
 
 THERMAL_SHORTEST_PERIOD_YR = 1000 / DAYS_PER_YEAR
 
 
 def _instrument_warnings(system: System) -> Iterator[str]:
-    known = set(system.observations["instrument"].tolist())
-    for name, settings in system.settings.instruments.items():
+    known = set(system.instruments)
+    for name, settings in system.given.section("instruments").items():
         if name == "default":
             continue
         if name not in known:
@@ -21,14 +21,14 @@ def _instrument_warnings(system: System) -> Iterator[str]:
         usable = {
             key
             for term in system.terms.values()
-            if name in term.rows["instrument"]
+            if name in term.instruments
             for key in term.instrument_settings
         }
         if f"{name}.degrees_of_freedom" in system.layout.slots:
             usable |= {"likelihood", "degrees_of_freedom"}
-        elif settings.likelihood == "gaussian":
+        elif settings["likelihood"] == "gaussian":
             usable.add("likelihood")
-        for key, value in settings:
+        for key, value in settings.items():
             if value and key not in usable:
                 yield f"instruments.{name}.{key} is not used: `{name}` has no data that it acts on."
 
@@ -36,14 +36,14 @@ def _instrument_warnings(system: System) -> Iterator[str]:
 def _unused_settings(system: System) -> Iterator[str]:
     layout = system.layout
     used = layout.slots.keys() - layout.implied
-    for name, companion in system.settings.companions.items():
+    for name, companion in system.given.section("companions").items():
         for key in ("inclination", "ascending_node", "flux_ratio"):
-            if getattr(companion, key) is not None and f"{name}.{key}" not in used:
+            if companion[key] is not None and f"{name}.{key}" not in used:
                 yield f"{name}.{key} is not used: no astrometry here depends on it."
-    for plane in system.settings.coplanar:
+    for plane in system.ties.coplanar:
         if not any(f"{name}.inclination" in used for name in plane.companions):
             yield f"coplanar is not used for {', '.join(plane.companions)}: no data show it."
-    if system.settings.trend is not None and not system.sensitivity.in_depth:
+    if system.given.at("trend") is not None and not system.sensitivity.in_depth:
         yield "trend is not used: there are no RVs."
 
 
@@ -102,7 +102,7 @@ def _weak_priors(system: System) -> Iterator[str]:
 
 
 def _check_stability(system: System) -> None:
-    if (stability := system.settings.stability) is None:
+    if (stability := system.ties.stability) is None:
         return
     if len(system.orbits) < 2:
         raise InputError("stability: this takes two or more companions. Remove it.")
@@ -116,7 +116,7 @@ def _check_stability(system: System) -> None:
     for orbit in system.orbits:
         held = system.layout.fixed.get(orbit.strength) == 0
         if held and (
-            stability.criterion == "amd" or not system.ties.untied.companions[orbit.name].mass
+            stability.criterion == "amd" or not system.given.at("companions", orbit.name, "mass")
         ):
             raise InputError(
                 f"stability: `{stability.criterion}` needs masses, and that of {orbit.name} is "
@@ -126,8 +126,9 @@ def _check_stability(system: System) -> None:
 
 def check_system(system: System) -> list[str]:
     """Warnings for the user. What cannot be meant raises InputError."""
-    if "hgca_scans" in system.observations["kind"] and "hgca" not in system.terms:
-        raise InputError("data: `kind: hgca_scans` only dates an `hgca` entry. Add that entry.")
+    for kind in system.observations.blocks:
+        if (dated := MEASUREMENTS[kind].dates) and dated not in system.terms:
+            raise InputError(f"data: `kind: {kind}` only dates an `{dated}` entry. Add that entry.")
     _check_stability(system)
     return [
         *system.layout.warnings,

@@ -3,31 +3,27 @@
 import json
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from exosoft_core.arrays import coded
 from exosoft_core.assembly.added import added_companion, letters
-from exosoft_core.core.model.observations import TEXT_COLUMNS, Observations
+from exosoft_core.assembly.system import assemble
+from exosoft_core.core.model.observations import TEXT_COLUMNS, Column, Observations, Rows
 from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.model.system import System
 from exosoft_core.core.priors.tabulation import Table
-from exosoft_core.errors import InputError
+from exosoft_core.files import check_version
 from exosoft_core.settings.schema import SystemSettings
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
+"""Versions 1 and 2 held the observations in the JSON, as one table of all kinds."""
+Blocks = dict[str, dict[str, Column]]
+"""By kind and column, arrays of numbers. A text column holds each cell's place among its labels."""
+_NUMBERS = "row"
 SEARCH = "[search]"
 """Stands for any added companion, among the names of `user_tables`."""
-
-
-def check_version(found: object, newest: int, source: object) -> None:
-    """Refuses a stored file that this release cannot read."""
-    if found not in range(1, newest + 1):
-        raise InputError(
-            f"{source}: format version {found} is not one that this exosoft-core reads. "
-            "Upgrade exosoft-core, or delete the file and run the workflow again."
-        )
 
 
 def _upgrade(stored: dict[str, Any]) -> None:
@@ -35,6 +31,25 @@ def _upgrade(stored: dict[str, Any]) -> None:
     stored.update(added=[], widened={})
     default = stored["settings"]["instruments"].setdefault("default", {})
     default["jitter"] = default.get("jitter") or {}
+
+
+def _pack(observations: Observations) -> tuple[dict[str, dict[str, list[str]]], Blocks]:
+    labels, blocks = dict[str, dict[str, list[str]]](), Blocks()
+    for kind, rows in observations.blocks.items():
+        labels[kind], blocks[kind] = {}, {_NUMBERS: rows.numbers, **rows.columns}
+        for name in filter(TEXT_COLUMNS.__contains__, rows.columns):
+            labels[kind][name], places = coded(rows[name])
+            blocks[kind][name] = places.astype(np.int32)
+    return labels, blocks
+
+
+def _unpack(labels: dict[str, dict[str, list[str]]], blocks: Blocks) -> Observations:
+    found = {}
+    for kind, texts in labels.items():
+        columns = dict(blocks[kind])
+        columns |= {name: np.array(known)[columns[name]] for name, known in texts.items()}
+        found[kind] = Rows(kind, columns, columns.pop(_NUMBERS))
+    return Observations(found)
 
 
 @dataclass(frozen=True)
@@ -57,11 +72,14 @@ class Problem:
 
     @cached_property
     def system(self) -> System:
-        return System(self.settings, self.observations, added=self.added, widened=self.widened)
+        return assemble(self.settings, self.observations, added=self.added, widened=self.widened)
 
     def with_added(self, count: int) -> "Problem":
         """The fit of a search that adds this many companions to those that the target names."""
-        names, companion = letters(self.system, count), added_companion(self.system)
+        names, companion = (
+            letters(self.system, count),
+            added_companion(self.system, self.settings.search),
+        )
         companions = self.settings.companions | dict.fromkeys(names, companion)
         tables = {
             name + key.removeprefix(SEARCH): table
@@ -88,17 +106,14 @@ class Problem:
     def _prior_only(self) -> Posterior:
         return Posterior(self.system, self.user_tables, prior_only=True)
 
-    def to_json(self) -> str:
-        def cells(column: np.ndarray) -> list[Any]:
-            return [None if cell != cell else cell for cell in column.tolist()]
-
-        return json.dumps(
+    def stored(self) -> tuple[str, Blocks]:
+        """All but the observations as JSON, and those as arrays."""
+        labels, blocks = _pack(self.observations)
+        text = json.dumps(
             {
                 "format_version": FORMAT_VERSION,
                 "settings": self.settings.model_dump(mode="json"),
-                "observations": {
-                    name: cells(one) for name, one in self.observations.columns.items()
-                },
+                "labels": labels,
                 "user_tables": {
                     name: [table.low, table.high, table.nodes.tolist()]
                     for name, table in self.user_tables.items()
@@ -111,20 +126,21 @@ class Problem:
                 "widened": self.widened,
             }
         )
+        return text, blocks
 
     @classmethod
-    def from_json(cls, text: str, source: object) -> "Problem":
+    def restored(cls, text: str, blocks: Blocks, source: object) -> "Problem":
         stored = json.loads(text)
         check_version(stored.get("format_version"), FORMAT_VERSION, source)
         if stored["format_version"] == 1:
             _upgrade(stored)
-        columns = {
-            name: np.array(cells, dtype=str if name in TEXT_COLUMNS else float)
-            for name, cells in stored["observations"].items()
-        }
+        if stored["format_version"] < 3:
+            observations = Observations.from_table(stored["observations"])
+        else:
+            observations = _unpack(stored["labels"], blocks)
         return cls(
             SystemSettings.model_validate(stored["settings"]),
-            Observations(columns),
+            observations,
             {
                 name: Table(low, high, np.array(nodes))
                 for name, (low, high, nodes) in stored["user_tables"].items()
@@ -136,7 +152,3 @@ class Problem:
             tuple(stored["added"]),
             {name: (low, high) for name, (low, high) in stored["widened"].items()},
         )
-
-    @classmethod
-    def read(cls, path: Path) -> "Problem":
-        return cls.from_json(path.read_text(encoding="utf-8"), path)

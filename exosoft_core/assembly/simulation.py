@@ -1,20 +1,19 @@
 """Synthetic measurements of a system with given elements."""
 
-from types import ModuleType
-
 import numpy as np
 
-from exosoft_core.arrays import Array
+from exosoft_core.arrays import Array, distinct
+from exosoft_core.assembly.simulated import Simulator
 from exosoft_core.assembly.truth import true_linear, true_posterior, true_settings, true_values
+from exosoft_core.core.kinds import offered
 from exosoft_core.core.model.observations import Observations
 from exosoft_core.core.model.residuals import Residuals, residuals
-from exosoft_core.measurements.kinds import kind_parts
 from exosoft_core.settings.schema import SystemSettings
 from exosoft_core.settings.simulation import SimulatedData, Simulation
 
 
-def _simulator(entry: SimulatedData) -> ModuleType:
-    return kind_parts("simulation")[entry.kind]
+def _simulator(entry: SimulatedData) -> Simulator:
+    return offered("simulation", Simulator)[entry.kind]
 
 
 def blank_rows(
@@ -29,11 +28,14 @@ def with_values(
     observations: Observations, found: Residuals, values: Array, first_row: int = 0
 ) -> Observations:
     """The observations with `values`, ordered as `found` is, from `first_row` on."""
-    columns = {name: column.copy() for name, column in observations.columns.items()}
-    for name in np.unique(found.column).tolist():
-        chosen = (found.column == name) & (found.row >= first_row)
-        columns[name][found.row[chosen]] = values[chosen]
-    return Observations(columns, observations.warnings)
+    for rows in observations.blocks.values():
+        columns = {name: column.copy() for name, column in rows.columns.items()}
+        own = np.isin(found.row, rows.numbers) & (found.row >= first_row)
+        for name in distinct(found.column[own]):
+            chosen = own & (found.column == name)
+            columns[name][rows.numbers.searchsorted(found.row[chosen])] = values[chosen]
+        observations = observations.with_block(rows.changed(columns))
+    return observations
 
 
 def simulate(
@@ -43,7 +45,7 @@ def simulate(
     generator = np.random.default_rng(simulation.seed)
     instruments = [entry.instrument or name for name, entry in simulation.data.items()]
     true = true_settings(
-        simulation.truth, settings, [*instruments, *measured["instrument"].tolist()]
+        simulation.truth, settings, [*instruments, *measured.distinct("instrument")]
     )
     parts = blank_rows(simulation, true, generator)
     blank, start = Observations.join([measured, *parts]), len(measured)
@@ -53,12 +55,13 @@ def simulate(
     found = residuals(posterior, np.empty(0), linear)
     exact = with_values(blank, found, found.model, len(measured))
     for (name, entry), part in zip(simulation.data.items(), parts, strict=True):
-        rows = slice(start, start := start + len(part))
-        cells = {key: column[rows] for key, column in exact.columns.items()}
+        block = exact.of_kind(entry.kind)
+        rows = slice(*block.numbers.searchsorted([start, start := start + len(part)]))
+        cells = {key: column[rows] for key, column in block.columns.items()}
         _simulator(entry).set_errors(name, entry, cells, truth)
     found = residuals(true_posterior(true, exact), np.empty(0), linear)
     noisy = with_values(exact, found, found.draw(generator), len(measured))
     for entry in simulation.data.values():
-        if check := getattr(_simulator(entry), "check", None):
-            check(noisy)
+        if check := _simulator(entry).check:
+            check(noisy.of_kind(entry.kind))
     return noisy, truth

@@ -1,33 +1,21 @@
 """Which parameters a target ties together, and what prior each set of them then has."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
 from math import exp
 from typing import Any
 
+from exosoft_core.core.model.ties import PLANE, Plane, Stability, Ties, joined_sets, period_range
 from exosoft_core.core.priors.bonds import RATIO_SIGMAS
-from exosoft_core.core.priors.declaration import declare
-from exosoft_core.errors import InputError
-from exosoft_core.settings.priors import TIED_IN_INSTRUMENTS, Parameter
+from exosoft_core.core.priors.given import TIED_IN_INSTRUMENTS, Parameter
+from exosoft_core.errors import InputError, suggestion
 from exosoft_core.settings.schema import Companion, Instrument, SystemSettings
-from exosoft_core.settings.text import suggestion
 
-PLANE = ("inclination", "ascending_node")
 _FITTED_UNLESS_FIXED = ("mass", "period", "eccentricity", *PLANE, "omega", "jitter")
 _TIMES = ("periastron_time", "conjunction_time")
 
-Given = dict[str, Parameter | None]
+ByName = dict[str, Parameter | None]
 """By companion or instrument, what the target says of one key."""
-
-
-def joined_sets(names: Iterable[str], groups: Iterable[Collection[str]]) -> list[list[str]]:
-    """The names in order, in sets that each hold the whole of any group that they touch."""
-    names = list(names)
-    sets = {name: {name} for name in names}
-    for group in groups:
-        whole = set[str]().union(*(sets[name] for name in group))
-        sets.update(dict.fromkeys(whole, whole))
-    ordered = (tuple(one for one in names if one in sets[name]) for name in names)
-    return [list(one) for one in dict.fromkeys(ordered)]
 
 
 def _check_known(name: str, known: Collection[str], place: str, what: str = "companion") -> None:
@@ -52,7 +40,7 @@ def _says_more(given: Parameter | None) -> bool:
     return given is not None and given != Parameter() and given.same_as is None
 
 
-def _shared_prior(members: list[str], given: Given, section: str, key: str) -> Parameter | None:
+def _shared_prior(members: list[str], given: ByName, section: str, key: str) -> Parameter | None:
     stated = [name for name in members if _says_more(given[name])]
     for other in stated[1:]:
         if given[other] != given[stated[0]]:
@@ -74,15 +62,8 @@ def _shared_prior(members: list[str], given: Given, section: str, key: str) -> P
     return Parameter() if named or key in ("omega", "jitter") else None
 
 
-def period_range(name: str, given: Parameter | None) -> tuple[float, float]:
-    given = given or Parameter()
-    if given.fixed is not None:
-        return given.fixed, given.fixed
-    return declare(f"{name}.period", "period", given, lambda _: None).plausible_range
-
-
-class Ties:
-    """The ties of a target. `untied` has each parameter's own prior in place of its tie."""
+class TiedSettings:
+    """The `ties` of a target. `untied` has each parameter's own prior in place of its tie."""
 
     def __init__(
         self,
@@ -91,12 +72,14 @@ class Ties:
         widened: Mapping[str, tuple[float, float]],
     ):
         self._settings, self._widened = settings, widened
-        self.equal: dict[str, list[list[str]]] = {}
-        """By key, the sets of companions or instruments in which it has one value."""
-        self.ratios: dict[str, Parameter] = {}
-        """By companion, the tie of its period to another's. A leader precedes its followers."""
-        self.tilts: dict[str, tuple[str, float]] = {}
-        """By companion, the one from whose plane it is tilted, and the spread in degrees."""
+        stability = settings.stability
+        self.ties = Ties(
+            coplanar=tuple(Plane(one.companions, one.spread) for one in settings.coplanar),
+            stability=Stability(stability.criterion, stability.gap_in_hill_radii)
+            if stability
+            else None,
+            observable_prior=dict(settings.observable_prior),
+        )
         self.untied = settings
         self._check_sections()
         self._tie_companions()
@@ -105,23 +88,6 @@ class Ties:
         self._free_observed_periods()
         for name in settings.companions:
             self._bound_period(name)
-
-    @property
-    def companions(self) -> set[str]:
-        """Those that any tie, or the observable-based prior, singles out."""
-        equal = (one for key in Companion.model_fields for one in self.equal.get(key, ()))
-        leaders = {str(one.ratio_to) for one in self.ratios.values()}
-        planes = (plane.companions for plane in self._settings.coplanar)
-        return leaders.union(self.ratios, self._settings.observable_prior, *equal, *planes)
-
-    def sets_by_name(self) -> dict[str, str]:
-        """By the full name of a parameter, a label that all those which equal it share."""
-        labels: dict[str, str] = {}
-        for key, sets in self.equal.items():
-            for members in sets:
-                for ending in (key, "minimum_mass") if key == "mass" else (key,):
-                    labels |= {f"{name}.{ending}": f"{members[0]}.{ending}" for name in members}
-        return labels
 
     def _check_sections(self) -> None:
         settings, seen = self._settings, set[str]()
@@ -152,7 +118,9 @@ class Ties:
         changed = parts.get(name, Instrument()).model_copy(update={key: given})
         self.untied = self.untied.model_copy(update={section: parts | {name: changed}})
 
-    def _tie(self, section: str, key: str, given: Given, planes: Iterable[Collection[str]]) -> None:
+    def _tie(
+        self, section: str, key: str, given: ByName, planes: Iterable[Collection[str]]
+    ) -> None:
         leaders = {name: one.tied_to for name, one in given.items() if one and one.tied_to}
         for name, leader in leaders.items():
             what = "companion" if section == "companions" else "instrument with data called"
@@ -161,7 +129,7 @@ class Ties:
         pairs = [(name, one.same_as) for name, one in given.items() if one and one.same_as]
         for members in joined_sets(given, [*pairs, *planes]):
             if len(members) > 1:
-                self.equal.setdefault(key, []).append(members)
+                self.ties.equal.setdefault(key, []).append(members)
                 shared = _shared_prior(members, given, section, key)
                 for name in members:
                     self._change(section, name, key, shared)
@@ -172,7 +140,7 @@ class Ties:
         for key in Companion.model_fields:
             given = {name: getattr(one, key) for name, one in companions.items()}
             self._tie("companions", key, given, exact * (key in PLANE))
-        for name in (name for members in self.equal.get("mass", ()) for name in members):
+        for name in (name for members in self.ties.equal.get("mass", ()) for name in members):
             if companions[name].semi_amplitude is not None:
                 raise InputError(
                     f"companions.{name}: another's mass is tied to its mass, which "
@@ -194,9 +162,8 @@ class Ties:
         for plane in self._settings.coplanar:
             first, *others = plane.companions
             for name in others * bool(plane.spread):
-                self.tilts[name] = first, plane.spread
                 for key in PLANE:
-                    tied = any(name in members for members in self.equal.get(key, ()))
+                    tied = any(name in members for members in self.ties.equal.get(key, ()))
                     if tied or _says_more(getattr(self.untied.companions[name], key)):
                         raise InputError(
                             f"companions.{name}.{key}: `coplanar` draws this plane about that of "
@@ -210,7 +177,7 @@ class Ties:
             own = self.untied.companions[name]
             for key in ("period", "eccentricity"):
                 given = getattr(own, key) or Parameter()
-                tied = any(name in members for members in self.equal.get(key, ()))
+                tied = any(name in members for members in self.ties.equal.get(key, ()))
                 if tied or given.ratio_to or given.prior not in (None, "uniform"):
                     raise InputError(
                         f"companions.{name}.{key}: `observable_prior` is the prior of this. Remove "
@@ -223,14 +190,14 @@ class Ties:
                     "near the longest period allowed. Choose that, as `range: [10 yr, 2000 yr]`."
                 )
             if period.fixed is None:
-                uniform = period.model_copy(update={"prior": "uniform"})
+                uniform = replace(period, prior="uniform")
                 self._change("companions", name, "period", uniform)
 
     def _bound_period(self, name: str) -> tuple[float, float]:
         """The range of a period. One that is near another's gets the range that follows."""
         given = self.untied.companions[name].period
         if given is None or given.ratio_to is None:
-            equals = next((one for one in self.equal.get("period", ()) if name in one), [name])
+            equals = next((one for one in self.ties.equal.get("period", ()) if name in one), [name])
             wider = (self._widened.get(f"{one}.period") for one in equals)
             return next(filter(None, wider), None) or period_range(name, given)
         assert given.ratio is not None
@@ -238,28 +205,5 @@ class Ties:
         (low, high), reach = self._bound_period(given.ratio_to), exp(RATIO_SIGMAS * given.spread)
         bounds = low * given.ratio / reach, high * given.ratio * reach
         self._change("companions", name, "period", Parameter(prior="log_uniform", range=bounds))
-        self.ratios[name] = given
+        self.ties.ratios[name] = given
         return bounds
-
-    def check_order(self, order: Sequence[str]) -> None:
-        for members in self.equal.get("period", ()):
-            places = [order.index(name) for name in members]
-            for name in sorted(set(order[min(places) : max(places)]).difference(members)):
-                raise InputError(
-                    f"companions: {' and '.join(members)} have the same period, but {name} is "
-                    "listed between them. Companions go from the inside out: reorder them."
-                )
-        for name, tie in self.ratios.items():
-            assert tie.ratio is not None
-            inside = order.index(name) < order.index(str(tie.ratio_to))
-            if tie.ratio != 1 and inside != (tie.ratio < 1):
-                raise InputError(
-                    f"companions.{name}.period: it is {tie.ratio:g} times that of {tie.ratio_to}, "
-                    f"but {name} is listed {'before' if inside else 'after'} it. Companions whose "
-                    "period ranges overlap go from the inside out: reorder them."
-                )
-
-    def planes(self) -> Iterator[Collection[str]]:
-        """The sets in which one orbit's place on the sky tells of the others'."""
-        yield from (plane.companions for plane in self._settings.coplanar)
-        yield from self.equal.get("ascending_node", ())

@@ -7,11 +7,13 @@ import numpy as np
 
 from exosoft_core.arrays import Array
 from exosoft_core.assembly.problem import Problem
-from exosoft_core.assembly.ties import PLANE, Ties
+from exosoft_core.assembly.system import assemble
+from exosoft_core.assembly.ties import TiedSettings
 from exosoft_core.core.model.observations import Observations
 from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.model.quantities import Quantities
 from exosoft_core.core.model.system import TIMINGS, Orbit, System
+from exosoft_core.core.model.ties import PLANE, Ties
 from exosoft_core.core.orbits import elements
 from exosoft_core.core.orbits.angles import circular_mean, wrap
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
@@ -170,19 +172,19 @@ def true_settings(
                     f"simulation.truth: {prefix}.{pair[1]} cannot be given with {prefix}.{pair[0]}."
                 )
     mentioned = {*settings.instruments, *instruments} - {"default"}
-    ties = Ties(settings, sorted(mentioned), {})
-    true = _as_the_target_fixes(ties.untied, prefixes)
-    for name, value in (_tied_truths(ties, truth, true["companions"]) | dict(truth)).items():
+    tied = TiedSettings(settings, sorted(mentioned), {})
+    true = _as_the_target_fixes(tied.untied, prefixes)
+    for name, value in (_tied_truths(tied.ties, truth, true["companions"]) | dict(truth)).items():
         _set_truth(true, name, value)
     if trend := true.pop("trend"):
         true["trend"] = trend | {"epoch": settings.trend and settings.trend.epoch}
     return validate(SystemSettings, true, "simulation.truth")
 
 
-def _with_baselines(default: Instrument, rows: Observations) -> Instrument:
+def _with_baselines(default: Instrument, system: System) -> Instrument:
     """An indicator has no level and no jitter, unless it is given one."""
     off, baselines = validate(Baseline, {"level": 0.0, "scatter": 0.0}, ""), {}
-    for name in set(rows.of_kind("indicator")["indicator"].tolist()):
+    for name in {one.indicator for term in system.terms.values() for one in term.series()} - {""}:
         given = {key: one for key, one in default.indicators.get(name, ()) if one}
         baselines[name] = off.model_copy(update=given)
     return default.model_copy(update={"indicators": baselines})
@@ -190,18 +192,20 @@ def _with_baselines(default: Instrument, rows: Observations) -> Instrument:
 
 def true_posterior(true: SystemSettings, rows: Observations) -> Posterior:
     """A posterior of these rows with no free parameter. An orbit seen in RVs may be edge-on."""
-    system = System(true, rows, all_inclined=True)
+    system = assemble(true, rows, all_inclined=True)
     edge_on = validate(Companion, {"inclination": 90.0}, "").inclination
     companions = {
         name: one.model_copy(update={"inclination": one.inclination or edge_on})
         for name, one in true.companions.items()
         if name not in system.sensitivity.on_sky
     }
-    instruments = true.instruments | {"default": _with_baselines(true.instruments["default"], rows)}
+    instruments = true.instruments | {
+        "default": _with_baselines(true.instruments["default"], system)
+    }
     true = true.model_copy(
         update={"companions": true.companions | companions, "instruments": instruments}
     )
-    system = System(true, rows, all_inclined=True)
+    system = assemble(true, rows, all_inclined=True)
     if missing := [name.replace(".phase", ".periastron_time") for name in system.layout.free]:
         raise InputError(f"simulation.truth: give a value for {', '.join(missing)}.")
     return Posterior(system)

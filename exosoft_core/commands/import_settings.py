@@ -7,13 +7,13 @@ from textwrap import fill
 from typing import Any
 
 from exosoft_core.commands.new import add_output_option
-from exosoft_core.errors import InputError
+from exosoft_core.measurements.other_tools.exosoft_entries import data_entries, spectrographs
 from exosoft_core.reading.ingest import read_entries
 from exosoft_core.settings.data import DataEntry
 from exosoft_core.settings.document import read_document
 from exosoft_core.settings.legacy import LegacySettings
 from exosoft_core.settings.loading import validate
-from exosoft_core.settings.writing import comment, data_path, one_line, target_path, write_target
+from exosoft_core.settings.writing import comment, one_line, target_path, write_target
 
 logger = logging.getLogger(__name__)
 
@@ -57,13 +57,13 @@ def _account(legacy: LegacySettings, priors: Path) -> str:
 
 
 def _target(name: str, legacy: LegacySettings, folder: Path) -> list[str]:
-    data = _data(legacy, folder)
+    data = data_entries(legacy, folder)
     entries = {key: validate(DataEntry, entry, "import") for key, entry in data.items()}
-    sets = read_entries(entries).of_kind("rv")["instrument"].tolist()
+    sets = spectrographs(read_entries(entries))
     parameters = legacy.parameters()
     lines = [f"name: {one_line(name)}", *_block("data", data)]
     if sets:
-        lines += _block("instruments", legacy.instruments(list(dict.fromkeys(sets))))
+        lines += _block("instruments", legacy.instruments(sets))
     if "parallax" in parameters:
         lines.append(f"parallax: {one_line(parameters.pop('parallax'))}")
     if "primary.mass" in parameters:
@@ -74,24 +74,3 @@ def _target(name: str, legacy: LegacySettings, folder: Path) -> list[str]:
 
 def _block(key: str, content: dict[str, Any]) -> list[str]:
     return [f"{key}:", *(f"  {one_line(name)}: {one_line(v)}" for name, v in content.items())]
-
-
-def _data(legacy: LegacySettings, folder: Path) -> dict[str, dict[str, Any]]:
-    data: dict[str, dict[str, Any]] = {}
-    for kind, tag in (("rv", "RV"), ("astrometry", "DI")):
-        if legacy.mode in ("3D", tag):
-            key = f"{tag.lower()}_dataFile"
-            file = _find_data(legacy.text(key, f"{tag}data.dat"), folder, key)
-            data[kind] = {"file": data_path(file), "kind": kind, "format": "exosoft"}
-    if "astrometry" in data and legacy.flag("pasa"):
-        data["astrometry"]["columns"] = ["time", "pa", "pa_err", "sep", "sep_err"]
-    return data
-
-
-def _find_data(written: str, folder: Path, key: str) -> Path:
-    """ExoSOFT adds a missing .dat, and is run from the folder of its settings."""
-    name = written if written.endswith(".dat") else f"{written}.dat"
-    for path in (folder / name, Path(name)):
-        if len(name) < 250 and "\0" not in name and path.is_file():
-            return path
-    raise InputError(f"{key}: there is no file {folder / name}. Correct it, or give --advanced.")

@@ -4,14 +4,13 @@ import logging
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from string import ascii_lowercase
-from typing import Any
 
 from exosoft_core.commands.read import add_entry_options, entry_options
 from exosoft_core.core.model.observations import Observations
 from exosoft_core.errors import InputError
 from exosoft_core.reading.bodies import PRIMARY
 from exosoft_core.reading.ingest import read_entries
-from exosoft_core.settings.data import DataEntry
+from exosoft_core.settings.data import FORMS, RECOGNISED, DataEntry
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.schema import MAX_COMPANIONS
 from exosoft_core.settings.target import Target
@@ -39,10 +38,6 @@ _ORBIT = """\
     # period: {range: [1 d, 1000 yr]}  # years
     # eccentricity: {prior: uniform, range: [0, 0.99]}  # 0 for a circular orbit"""
 
-_INSTRUMENTS = """\
-instruments:
-  # Each instrument has its own RV offset and jitter. `default` holds for all of them.
-  # default: {jitter: {prior: log_uniform, range: [0.1, 100]}}  # m/s"""
 
 _SAMPLER = "# sampler: {method: auto, ess: 4000, seed: 1}"
 
@@ -90,17 +85,15 @@ def _keys(files: list[Path]) -> dict[str, Path]:
 
 
 def _lines(star: str, data: list[str], tables: list[Observations], complete: bool) -> list[str]:
-    def labels(column: str) -> list[Any]:
-        return list(dict.fromkeys(label for table in tables for label in table[column].tolist()))
-
-    kinds = labels("kind") if complete else ["rv", "astrometry"]
+    kinds = dict.fromkeys(kind for table in tables for kind in table.blocks)
+    forms = [FORMS[kind] for kind in (kinds if complete else RECOGNISED)]
     lines = [*comment(_INTRODUCTION), f"name: {one_line(star)}", *data, _PRIMARY]
-    if kinds != ["rv"]:
+    if any(form.on_sky for form in forms):
         lines.append(_PARALLAX)
     lines += ["companions:", "  # A name is enough: every element has a wide default prior."]
-    for name in _companions(labels("body")):
+    for name in _companions(Observations.join(tables).distinct("body")):
         lines += [f"  {one_line(name)}:", _ORBIT]
-    return [*lines, *([_INSTRUMENTS] if "rv" in kinds else []), _SAMPLER]
+    return [*lines, *(form.template for form in forms if form.template), _SAMPLER]
 
 
 def _companions(bodies: list[str]) -> list[str]:

@@ -11,7 +11,7 @@ import threading
 import time
 from pathlib import Path
 
-from exosoft_core.stages.runner import run_stage
+from exosoft_core.stages.runner import Loader, load_stage, run_stage
 
 _LINEAR_ALGEBRA_THREADS = (
     "OMP_NUM_THREADS",
@@ -38,10 +38,11 @@ def set_up_process() -> None:
     logging.raiseExceptions = False  # A full disk must not bury its own message.
 
 
-def run(arguments: argparse.Namespace) -> int:
+def run(arguments: argparse.Namespace, load: Loader = load_stage) -> int:
     set_up_process()
     threading.Thread(target=_die_with, args=(os.getppid(),), daemon=True).start()
-    succeeded = run_stage(arguments.name, arguments.log, json.load(sys.stdin), arguments.threads)
+    settings = json.load(sys.stdin)
+    succeeded = run_stage(arguments.name, arguments.log, settings, arguments.threads, load)
     gc.freeze()
     return 0 if succeeded else 1
 

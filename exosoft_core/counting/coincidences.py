@@ -76,7 +76,7 @@ class Coincidences:
     def _indicators(self) -> dict[str, list[float]]:
         if self.series.shows != "velocity":
             return {}
-        return indicator_frequencies(self._linearised.system.observations, self.series)
+        return indicator_frequencies(self._linearised.system, self.series)
 
     def _is_loud(self, tone: Tone) -> bool:
         return bool(tone.strength > _LOUD * np.sqrt(len(self.series.days)))

@@ -1,29 +1,17 @@
 """The periods with which a star's activity indicators vary."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.observations import INDICATOR_PREFIX, Observations
 from exosoft_core.core.model.residuals import Residuals
+from exosoft_core.core.model.system import System
 from exosoft_core.core.noise.independent.white import Independent
 from exosoft_core.counting.adjustment import Adjustment
 from exosoft_core.counting.peaks import find_peaks
 from exosoft_core.counting.series import FEWEST_EPOCHS, Series
 
 _FLARE_SIGMAS = 4.0
-
-
-def _levels(rows: Observations) -> Iterator[tuple[str, Observations, Array]]:
-    for name in rows.indicators:
-        own = rows.select(np.isfinite(rows[INDICATOR_PREFIX + name]))
-        yield name, own, own[INDICATOR_PREFIX + name]
-    fitted = rows.of_kind("indicator")
-    for name in np.unique(fitted["indicator"]).tolist() if len(fitted) else ():
-        own = fitted.select(fitted["indicator"] == name)
-        yield name, own, own["value"]
 
 
 def _adjustment(levels: Array, instruments: NDArray[np.str_]) -> Adjustment:
@@ -39,10 +27,11 @@ def _adjustment(levels: Array, instruments: NDArray[np.str_]) -> Adjustment:
     return Adjustment.of(flat).freeing(1.0 * members)
 
 
-def indicator_frequencies(rows: Observations, velocities: Series) -> dict[str, list[float]]:
+def indicator_frequencies(system: System, velocities: Series) -> dict[str, list[float]]:
     """By indicator, its significant frequencies and their close aliases, in cycles per day."""
     found = {}
-    for name, own, levels in _levels(rows):
+    every = (one for term in system.terms.values() for one in term.indicator_levels())
+    for name, own, levels in every:
         if len(np.unique(own["time"])) < FEWEST_EPOCHS:
             continue
         ones, entries = np.ones((len(own), 1)), np.arange(len(own))

@@ -54,7 +54,7 @@ def _amplitudes(spectrum: Spectrum, periods_days: Array) -> Array:
 def _stellar_mass(stored: Analysed, medians: dict[str, float]) -> float | None:
     """None unless the target gives it or the fit measures it."""
     system = stored.problem.system
-    given, sensitivity = system.settings.primary.mass, system.sensitivity
+    given, sensitivity = stored.problem.settings.primary.mass, system.sensitivity
     if system.companions and (given or sensitivity.image_epochs or sensitivity.double_lined):
         return medians.get("primary.mass")
     if given is None:

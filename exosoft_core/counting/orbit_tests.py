@@ -48,8 +48,8 @@ class OrbitTests:
         self._cycles = series.span_days / self._days
         self._needed = 2 * log(50_000 * max(self._cycles, 1))
         """What an orbit of such a period must gain in chi-square for odds of hundreds to 1."""
-        rows, fitted = linearised.system.observations, linearised.fitted
-        self._instruments = rows["instrument"][fitted.row][series.entries]
+        numbers = linearised.fitted.row[series.entries]
+        self._instruments = linearised.system.observations.cells("instrument", numbers)
 
     @cached_property
     def _with(self) -> Adjustment:

@@ -125,7 +125,7 @@ def series_of(stored: Analysed) -> list[Series]:
         first += len(term.measured)
     values = stored.posterior.parameters(stored.representative_point[None])
     wanted = [values[orbit["period"]][0] / 1.1 for orbit in system.orbits]
-    if (search := system.settings.search) and search.period and search.period.range:
+    if (search := stored.problem.settings.search) and search.period and search.period.range:
         wanted += [years for years in search.period.range[:1] if years]
     found = []
     for (shows, body), pieces in parts.items():

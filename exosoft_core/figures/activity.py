@@ -7,12 +7,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.process_curves import process_curve
 from exosoft_core.core.noise.processes.process import Processes
 from exosoft_core.figures.drawing import marks, style, timeline
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.plot import Grid, Panel, Plot
 from exosoft_core.figures.drawing.wording import years
-from exosoft_core.measurements.rv.activity import process_curve
 
 _BAND = "#CCCCCC"
 _MEAN: style.Options = {"color": "black", "linewidth": 0.6, "zorder": 3, "label": "_process"}
@@ -88,11 +88,12 @@ def _seasons(mjd: Array, given: timeline.Span | None) -> list[timeline.Span]:
 
 
 def activity(fit: PlottedFit) -> Plot | None:
-    if not fit.system.settings.noise or fit.stored.posterior.prior_only:
+    if not fit.settings.noise or fit.stored.posterior.prior_only:
         return None
-    looks = fit.looks("rv")
-    for name in fit.looks("indicator"):
-        looks.setdefault(name, style.look(len(looks)))
+    looks: dict[str, style.Look] = {}
+    for kind, term in fit.system.terms.items():
+        for name in fit.looks(kind) if term.series() else ():
+            looks.setdefault(name, style.look(len(looks)))
     followers = _followers(fit, looks)
     mjd = np.concatenate([one.points.mjd for one in followers])
     spans = _seasons(mjd, fit.plots.rv_span)
@@ -110,6 +111,3 @@ def activity(fit: PlottedFit) -> Plot | None:
     grid = Grid(columns=2, across=len(spans), aspect=0.25 * len(spans) ** 1.1)
     panels = [Panel(season.paint, season.paint_residuals) for season in seasons]
     return Plot(fit, "activity", caption, grid, panels, keys)
-
-
-FIGURES = {35: activity}

@@ -1,18 +1,19 @@
 """The figures of the checks that a target asks for: leave-one-out, and the N-body integration."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from exosoft_core.arrays import Array
+from exosoft_core.arrays import Array, distinct
 from exosoft_core.figures.drawing import marks, style
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.plot import Key, Panel, Plot, in_pairs
 from exosoft_core.figures.drawing.wording import years
+from exosoft_core.figures.gallery import Builder
 from exosoft_core.figures.posterior.marginals import overlaid
-from exosoft_core.measurements.astrometry.figures.sky import orbit
 from exosoft_core.results.checks.influence import PULL_SIGMAS
 from exosoft_core.results.n_body.survivors import only_survivors
 from exosoft_core.results.store.documents import Json
@@ -22,9 +23,7 @@ _FLAGGED["markerfacecolor"] = "none"
 
 
 def _looks(fit: PlottedFit) -> dict[str, style.Look]:
-    names = dict.fromkeys(
-        fit.system.observations["instrument"][np.sort(fit.residuals.row)].tolist()
-    )
+    names = distinct(fit.system.observations.cells("instrument", np.sort(fit.residuals.row)))
     return {name: style.look(index) for index, name in enumerate(names)}
 
 
@@ -91,11 +90,10 @@ def leave_one_out(fit: PlottedFit) -> Plot | None:
 
 
 def _paint_departure(fit: PlottedFit, found: Json, axes: Axes) -> None:
-    rows = fit.system.observations.select(fit.residuals.row)
-    errors = np.concatenate([term.errors for term in fit.system.terms.values()])
-    heights = np.array(found["values"]) / errors
+    values = fit.system.values
+    heights = np.array(found["values"]) / values.errors
     axes.axhspan(-1, 1, color=style.SHADE_95, linewidth=0)
-    _by_instrument(fit, axes, rows["instrument"], rows["time"], heights)
+    _by_instrument(fit, axes, values["instrument"], values["time"], heights)
     reach = 1.15 * max(1.3, *abs(heights))
     marks.label_y(axes, "Difference / stated error", (-reach, reach))
 
@@ -123,8 +121,8 @@ def n_body(fit: PlottedFit) -> Plot | None:
     return Plot(fit, "n_body", caption, in_pairs(len(panels)), panels, keys)
 
 
-def of_survivors(fit: PlottedFit) -> list[Plot]:
-    """Their marginals beside all, and their paths on the sky, unless all or few survive."""
+def of_survivors(fit: PlottedFit, builders: Sequence[Builder]) -> list[Plot]:
+    """Their marginals beside all, and the figures of `builders`, unless all or few survive."""
     found = fit.summary.get("n_body", {})
     if not found.get("parameters") or found["survivors"] == found["integrated"]:
         return []
@@ -134,6 +132,7 @@ def of_survivors(fit: PlottedFit) -> list[Plot]:
     caption = f"Marginals of all draws and of {which}, each scaled to the same peak."
     both = overlaid({"All draws": fit, "Survivors": alive})
     plots = [replace(both, name="survivors", caption=caption)]
-    if sky := orbit(alive):
-        plots.append(replace(sky, name="survivors_orbit", caption=f"Only {which}. {sky.caption}"))
+    for one in filter(None, (build(alive) for build in builders)):
+        caption = f"Only {which}. {one.caption}"
+        plots.append(replace(one, name=f"survivors_{one.name}", caption=caption))
     return plots

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 from typing import NamedTuple
 
-from exosoft_core.assembly.problem import check_version
+from exosoft_core.files import check_version
 
 FORMAT_VERSION = 1
 _FILE = "figures.json"

@@ -59,6 +59,3 @@ def pairs(fit: PlottedFit) -> Plot | None:
         )
         keys.append(marks.line_key("Twin", **_TWIN))
     return Plot(fit, "pairs", caption, marginals.small_panels(fit, len(panels)), panels, keys)
-
-
-FIGURES = {45: pairs}

@@ -1,13 +1,15 @@
-"""Samples a tuned posterior by the method that the settings name."""
+"""The one way in which a problem is fitted: anneal, tune, widen if need be, and sample."""
 
-from dataclasses import dataclass
-from typing import Any
+import logging
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Literal, overload
 
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.assembly.problem import Problem
 from exosoft_core.core.kernel import compiled
-from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.samplers.annealing.annealing import Annealed
 from exosoft_core.core.samplers.annealing.start import Start
 from exosoft_core.core.samplers.best_fit import best_fit
@@ -15,14 +17,29 @@ from exosoft_core.core.samplers.chains.independence import Independence
 from exosoft_core.core.samplers.chains.method import Method
 from exosoft_core.core.samplers.chains.metropolis import Metropolis
 from exosoft_core.core.samplers.checkpoint import Checkpoint
+from exosoft_core.core.samplers.coordinates.combinations import Style
 from exosoft_core.core.samplers.draws import Draws
 from exosoft_core.core.samplers.markov import run_chains
+from exosoft_core.core.samplers.packing import (
+    Tree,
+    listed,
+    numbered,
+    pack_annealed,
+    pack_tuned,
+    unpack_annealed,
+    unpack_tuned,
+)
 from exosoft_core.core.samplers.replicas import Replicas
 from exosoft_core.core.samplers.shotgun import run_shotgun
 from exosoft_core.core.samplers.tuning.tuned import Tuned
 from exosoft_core.fitting.ensemble import Ensemble
+from exosoft_core.fitting.records import IN_MEMORY, Records, Stage
+from exosoft_core.fitting.widening import widened
 from exosoft_core.settings.schema import Sampler
 
+log = logging.getLogger(__name__)
+
+_MOST_WIDENINGS = 3
 METHODS: dict[str, type[Method]] = {
     "auto": Independence,
     "metropolis": Metropolis,
@@ -32,6 +49,8 @@ METHODS: dict[str, type[Method]] = {
 
 @dataclass(frozen=True)
 class Fit:
+    problem: Problem
+    """With any ranges that were widened."""
     draws: Draws
     best_point: Array
     record: dict[str, Any]
@@ -39,6 +58,7 @@ class Fit:
 
 
 def sample(
+    problem: Problem,
     replicas: Replicas,
     settings: Sampler,
     annealed: list[Annealed],
@@ -68,15 +88,91 @@ def sample(
         "log_evidences": [list(one) for one in draws.evidences],
         "widths_stable": [bool(one.widths.stable) for one in draws.tuned if one.widths],
     }
-    return Fit(draws, best, record, outcome.chi2_maps)
+    return Fit(problem, draws, best, record, outcome.chi2_maps)
 
 
-def fit(
-    posterior: Posterior, settings: Sampler, threads: int = 1, start: Start | None = None
-) -> Fit:
-    """Anneals, tunes and samples in memory, with the same result as the three stages."""
-    if settings.prior_only != posterior.prior_only:
-        raise ValueError("the settings and the posterior disagree on `prior_only`")
+def _anneal(replicas: Replicas, checkpoint: Checkpoint) -> Tree:
+    annealed = replicas.anneal(checkpoint)
+    for number, one in enumerate(annealed, start=1):
+        height = replicas.posterior.log_prob(one.best_points[0])
+        log.debug("Replica %d: best ln posterior %.2f after %d rounds.", number, height, one.rounds)
+        if not one.agreed:
+            log.warning(
+                "Replica %d: the annealing chains did not agree in %d rounds.", number, one.rounds
+            )
+    return numbered([pack_annealed(one) for one in annealed])
+
+
+def _tune(
+    replicas: Replicas, settings: Sampler, annealed: list[Annealed], checkpoint: Checkpoint
+) -> Tree:
+    tuned = replicas.tune(annealed, checkpoint)
+    for number, one in enumerate(tuned, start=1):
+        names = (Style(int(choice.style)).name.lower() for choice in one.coordinates.choices)
+        styles = zip(replicas.posterior.system.companions, names, strict=True)
+        log.debug(
+            "Replica %d: a proposal of %d components.%s",
+            number,
+            len(one.proposal.mixtures[0]),
+            "".join(f" Coordinates of {name}: {style}." for name, style in styles),
+        )
+        if settings.method == "metropolis" and one.widths and not one.widths.stable:
+            log.warning(
+                "Replica %d: the acceptance rates did not settle between 25 and 35 %%.", number
+            )
+    return numbered([pack_tuned(one) for one in tuned])
+
+
+@overload
+def fit_problem(
+    problem: Problem,
+    settings: Sampler,
+    threads: int = ...,
+    start: Start | None = ...,
+    records: Records = ...,
+    stage: Literal["sample"] | None = ...,
+) -> Fit: ...
+@overload
+def fit_problem(
+    problem: Problem,
+    settings: Sampler,
+    threads: int = ...,
+    start: Start | None = ...,
+    records: Records = ...,
+    *,
+    stage: Literal["anneal", "tune"],
+) -> None: ...
+def fit_problem(
+    problem: Problem,
+    settings: Sampler,
+    threads: int = 1,
+    start: Start | None = None,
+    records: Records = IN_MEMORY,
+    stage: Stage | None = None,
+) -> Fit | None:
+    """The draws depend on neither `threads` nor `records`, nor on whether it is run in stages.
+
+    With a `stage`, only that is run: the earlier ones' results are read from `records`.
+    """
+    posterior = problem.posterior_for(settings.prior_only)
     replicas = Replicas(posterior, settings.replicas, settings.seed, threads, start)
-    annealed = replicas.anneal(Checkpoint())
-    return sample(replicas, settings, annealed, replicas.tune(annealed, Checkpoint()), Checkpoint())
+    found = records.result("anneal", stage, partial(_anneal, replicas))
+    if stage == "anneal":
+        return None
+    annealed = [unpack_annealed(tree) for tree in listed(found)]
+    found = records.result("tune", stage, partial(_tune, replicas, settings, annealed))
+    if stage == "tune":
+        return None
+    tuned = [unpack_tuned(tree, posterior) for tree in listed(found)]
+    checkpoint = records.checkpoint("sample")
+    for widening in range(1, _MOST_WIDENINGS + 1):
+        if (wider := widened(problem, tuned, replicas.generator("best", widening))) is None:
+            break
+        for warning in wider.warnings[len(problem.warnings) :]:
+            log.warning("%s", warning)
+        problem, replicas = wider, replace(replicas, posterior=wider.posterior)
+        annealed = replicas.anneal(Checkpoint())
+        tuned = replicas.tune(annealed, Checkpoint())
+    fit = sample(problem, replicas, settings, annealed, tuned, checkpoint)
+    checkpoint.save()  # kept, so that a larger `ess` extends this run
+    return fit

@@ -1,1 +1,1 @@
-"""Kinds of measurement. Each is one folder, and one name in kinds.py."""
+"""Kinds of measurement. Each is one folder, and one name in core/kinds.py."""

@@ -7,7 +7,7 @@ import numpy as np
 from exosoft_core.core.model.observations import UNITS, Observations
 from exosoft_core.reading.bodies import Texts, read_bodies, read_instruments
 from exosoft_core.reading.column_roles import assign_roles
-from exosoft_core.reading.formats import Conventions, conventions_of, likely_format
+from exosoft_core.reading.conventions import Conventions, conventions_of, likely_format
 from exosoft_core.reading.readers import Context, Group, Layout, Mask, Part, Reader
 from exosoft_core.reading.selection import select_rows, warn_of_mixtures
 from exosoft_core.reading.source import Reading, Source
@@ -29,7 +29,7 @@ def read_by_roles(
     quantities = {role: one for kind in layouts.values() for role, one in kind.quantities.items()}
     spellings = {role: one.spelling for role, one in quantities.items()}
     source.table.vocabulary = Vocabulary(source.vocabulary.spellings | spellings)
-    conventions = conventions_of(entry, findings)
+    conventions = conventions_of(source.tools, entry, findings)
     roles = assign_roles(_with_usual_columns(entry, conventions), layouts, findings)
     rows = select_rows(entry, findings)
     if not rows:
@@ -54,7 +54,7 @@ def read_by_roles(
     origins = np.concatenate([numbers.rows[where] for where in wheres])
     order = np.argsort(origins, kind="stable")
     observations = Observations.join(tables).select(order)
-    _raise_problems(observations, readers, entry, findings)
+    _raise_problems(source, observations, readers, entry, findings)
     numbers.warn(~measured, f"skipped, having no {entry.kind or 'measurement'}.")
     read_as = {"time": counted, **units}
     understood = ", ".join(
@@ -129,14 +129,22 @@ def _in_all(labels: Texts, where: Mask) -> Texts:
 
 
 def _raise_problems(
-    observations: Observations, readers: dict[str, Reader], entry: DataEntry, findings: Findings
+    source: Source,
+    observations: Observations,
+    readers: dict[str, Reader],
+    entry: DataEntry,
+    findings: Findings,
 ) -> None:
     if not len(observations) and not findings.problems:
         findings.refuse("no row holds a measurement.")
     for reader in readers.values():
         for problem in reader.inapplicable(entry, observations) if reader.inapplicable else ():
             findings.refuse(problem)
-    if findings.problems and entry.format is None and (tool := likely_format(findings.table)):
+    if (
+        findings.problems
+        and entry.format is None
+        and (tool := likely_format(source.tools, findings.table))
+    ):
         findings.refuse(
             f"these are the columns of {tool}. If it is its file, set `format: {tool}`."
         )

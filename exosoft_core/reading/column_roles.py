@@ -3,10 +3,10 @@
 import re
 from collections.abc import Mapping
 
+from exosoft_core.errors import suggestion
 from exosoft_core.reading.error_columns import add_error
 from exosoft_core.reading.readers import Layout, Roles
 from exosoft_core.settings.data import FORMS, SKIP, DataEntry
-from exosoft_core.settings.text import suggestion
 from exosoft_core.tables.compound import (
     holds_errors,
     split_errors,

@@ -7,14 +7,15 @@ import numpy as np
 from astropy.table import MaskedColumn, Table
 
 from exosoft_core.core.model.observations import LABELS, TEXT_COLUMNS, UNITS, Observations
+from exosoft_core.core.priors.parameters import MEASUREMENTS
 from exosoft_core.files import atomic_path
 from exosoft_core.tables.raw import RawTable
 
 FORMAT_VERSION = 1
 COLUMNS = (
-    "kind", "time", "instrument", "body", "rv", "rv_err", "ra", "ra_err", "dec", "dec_err",
-    "sep", "sep_err", "pa", "pa_err", "corr",
-)  # fmt: skip
+    *("kind", "time", "instrument", "body"),
+    *(name for one in MEASUREMENTS.values() if one.in_every_table for name in one.columns),
+)
 
 
 def is_own_table(table: RawTable) -> bool:
@@ -25,8 +26,9 @@ def is_own_table(table: RawTable) -> bool:
 def write_observations(observations: Observations, destination: Path | TextIO) -> None:
     """Write the usual columns, and after them any others that some row uses."""
     table = Table(meta={"format_version": FORMAT_VERSION})
-    for name in dict.fromkeys([*COLUMNS, *observations.columns]):
-        values = observations[name]
+    used = (name for rows in observations.blocks.values() for name in rows.columns)
+    for name in dict.fromkeys([*COLUMNS, *used]):
+        values = observations.cells(name, np.arange(len(observations)))
         empty = values == "" if name in TEXT_COLUMNS else np.isnan(values)
         unused = empty | (values == LABELS[name]) if name in LABELS else empty
         if name in COLUMNS or not unused.all():

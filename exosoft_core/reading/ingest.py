@@ -2,13 +2,14 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.kinds import offered
+from exosoft_core.core.model.observations import Column, Observations
 from exosoft_core.errors import InputError
-from exosoft_core.measurements.kinds import kind_parts
 from exosoft_core.reading.by_roles import read_by_roles
 from exosoft_core.reading.ecsv import is_own_table
 from exosoft_core.reading.plausibility import Survey, namesakes
@@ -40,13 +41,14 @@ def read_entries(
     parallax_mas: float | None = None,
 ) -> Observations:
     """The rows of the entries in order, or an InputError with the problems of all of them."""
-    readers: dict[str, Reader] = {kind: part.READER for kind, part in kind_parts("reader").items()}
+    readers = offered("reader", Reader)
+    tools = {name: tool for reader in readers.values() for name, tool in reader.tools.items()}
     readings: list[Reading] = []
     problems = []
     for key, entry in entries.items():
         try:
             readings += _read_entry(
-                Source(key, entry, folder, companions, _vocabulary(entry, readers)), readers
+                Source(key, entry, folder, companions, _vocabulary(entry, readers), tools), readers
             )
         except InputError as error:
             problems.append(str(error))
@@ -57,7 +59,7 @@ def read_entries(
     if problems:
         raise InputError("\n".join(problems))
     if not readings:
-        return Observations.from_columns(kind=[], time=[], instrument=[], body=[])
+        return Observations()
     observations = Observations.join([reading.observations for reading in readings])
     sources = np.repeat(np.arange(len(readings)), [len(reading.rows) for reading in readings])
     rows = np.concatenate([reading.rows for reading in readings])
@@ -65,17 +67,19 @@ def read_entries(
     def place(index: int) -> str:
         return readings[sources[index]].table.place(rows[index])
 
-    if parallax_mas is None and np.isfinite(observations["parallax"]).any():
-        parallax_mas = float(np.nanmax(observations["parallax"]))
-    survey = Survey(observations, sources, place, parallax_mas)
+    stated = np.concatenate([block["parallax"] for block in observations.blocks.values()])
+    if parallax_mas is None and np.isfinite(stated).any():
+        parallax_mas = float(np.nanmax(stated))
     doubts = [*namesakes(observations)]
-    for reader in readers.values():
-        doubts += reader.doubts(survey) if reader.doubts else ()
+    for kind, reader in readers.items():
+        if reader.doubts and (block := observations.of_kind(kind)):
+            survey = Survey(block, sources[block.numbers], place, parallax_mas)
+            doubts += [(block.numbers[at], text) for at, text in reader.doubts(survey)]
     doubted = (f"{list_places(at.tolist(), place)}: {text}" for at, text in doubts if len(at))
     warnings = (*observations.warnings, *doubted)
     for warning in warnings:
         logger.warning("%s", warning)
-    return Observations(observations.columns, warnings)
+    return replace(observations, warnings=warnings)
 
 
 def _vocabulary(entry: DataEntry, readers: dict[str, Reader]) -> Vocabulary:
@@ -106,11 +110,14 @@ def _read_entry(source: Source, readers: dict[str, Reader]) -> list[Reading]:
 def _describe(reading: Reading) -> str:
     observations = reading.observations
 
+    def whole(column: str) -> Column:
+        return np.concatenate([rows[column] for rows in observations.blocks.values()])
+
     def tally(column: str) -> str:
-        names, counts = np.unique(observations[column], return_counts=True)
+        names, counts = np.unique(whole(column), return_counts=True)
         return ", ".join(f"{name} ({count})" for name, count in zip(names, counts, strict=True))
 
-    first, last = (calendar_day(pick(observations["time"])) for pick in (np.min, np.max))
+    first, last = (calendar_day(pick(whole("time"))) for pick in (np.min, np.max))
     return (
         f"{reading.table.source}: {len(observations)} rows from {first} to {last}\n"
         f"  columns: {reading.understood}\n"

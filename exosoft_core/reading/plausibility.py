@@ -9,12 +9,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from exosoft_core.core.model.observations import Observations
+from exosoft_core.arrays import distinct
+from exosoft_core.core.model.observations import Observations, Rows
 from exosoft_core.tables.labels import plain
 from exosoft_core.tables.numbers import Floats
 
-Rows = NDArray[np.int_]
-Doubts = Iterator[tuple[Rows, str]]
+Indices = NDArray[np.int_]
+Doubts = Iterator[tuple[Indices, str]]
 
 # JD and BJD of one exposure differ by up to 8.3 minutes, and a little more with the time scale.
 SAME_EPOCH_DAYS = 0.007
@@ -25,27 +26,26 @@ FITTED_AS_IT_IS = "It is fitted as it is; correct it, or list it under `exclude_
 
 @dataclass(frozen=True)
 class Survey:
-    """All the rows of a target."""
+    """All of a target's rows of one kind."""
 
-    observations: Observations
-    entries: Rows
+    block: Rows
+    entries: Indices
     """The number of each row's data entry."""
     place: Callable[[int], str]
-    """Where a row is in its file."""
+    """Where the row of this number is in its file."""
     parallax_mas: float | None
 
-    def series(self, kind: str, *labels: NDArray[np.generic]) -> list[Rows]:
-        """The rows of one kind in order of time, parted by body and by any further labels."""
-        rows = np.flatnonzero(self.observations["kind"] == kind)
-        keys = [label[rows] for label in (self.observations["body"], *labels)]
-        order = np.lexsort([self.observations["time"][rows], *keys])
+    def series(self, *labels: NDArray[np.generic]) -> list[Indices]:
+        """The rows in order of time, parted by body and by any further labels."""
+        keys = [self.block["body"], *labels]
+        order = np.lexsort([self.block["time"], *keys])
         changes = np.any([key[order][1:] != key[order][:-1] for key in keys], axis=0)
-        return np.split(rows[order], np.flatnonzero(changes) + 1) if len(rows) else []
+        return np.split(order, np.flatnonzero(changes) + 1)
 
 
-def repeats(survey: Survey, series: list[Rows], *measured: Floats) -> Doubts:
+def repeats(survey: Survey, series: list[Indices], *measured: Floats) -> Doubts:
     """Rows of a series that repeat the `measured` values, or another entry's epoch."""
-    time, entries, place = survey.observations["time"], survey.entries, survey.place
+    time, entries, numbers = survey.block["time"], survey.entries, survey.block.numbers
     values = np.nan_to_num(measured)
     for rows in series:
         before, after = rows[:-1], rows[1:]
@@ -59,16 +59,21 @@ def repeats(survey: Survey, series: list[Rows], *measured: Floats) -> Doubts:
             if shared.any():
                 yield (
                     second[shared],
-                    f"duplicate epoch, also in {place(nearest[shared][0])}. One observation "
-                    "that is in two files counts twice; `exclude_rows` leaves one out.",
+                    f"duplicate epoch, also in {survey.place(numbers[nearest[shared][0]])}. One "
+                    "observation that is in two files counts twice; `exclude_rows` leaves one "
+                    "out.",
                 )
 
 
 def namesakes(observations: Observations) -> Doubts:
     """Instruments whose names differ only as a slip of the hand would make them."""
-    names, rows = np.unique(observations["instrument"], return_index=True)
+    firsts: dict[str, int] = {}
+    for block in observations.blocks.values():
+        for name in distinct(block["instrument"]):
+            row = block.numbers[np.argmax(block["instrument"] == name)]
+            firsts[name] = min(row, firsts.get(name, row))
     seen: dict[str, str] = {}
-    for name, row in zip(names.tolist(), rows, strict=True):
+    for name, row in sorted(firsts.items()):
         first = seen.setdefault(re.sub(r"[\s._-]", "", plain(name).lower()), name)
         if first != name:
             yield np.array([row]), f"'{name}' and '{first}' are fitted as two instruments."

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.observations import Observations, Rows
+from exosoft_core.reading.conventions import Tool
 from exosoft_core.reading.plausibility import Doubts, Survey
 from exosoft_core.reading.source import Reading, Source
 from exosoft_core.settings.data import DataEntry
@@ -94,11 +95,13 @@ class Reader:
     """Names of columns besides the layout's quantities. They help to find a table's header."""
     inapplicable: Callable[[DataEntry, Observations], Iterable[str]] | None = None
     """The problems of own keys that apply to none of the rows that were read by roles."""
-    recheck: Callable[[Observations, NumberReader], None] | None = None
+    recheck: Callable[[Rows, NumberReader], None] | None = None
     """Refuses what is wrong with its rows in an observations.ecsv, if it has no layout."""
     alongside: Callable[[Source, Reading], Iterable[Reading]] | None = None
     """Its rows in a table that was read by roles for other kinds."""
     veto: Callable[[Sequence[Reading]], Iterable[str]] | None = None
     """The problems of fitting all these entries together."""
     doubts: Callable[[Survey], Doubts] | None = None
-    """Warnings about rows that read well but look wrong."""
+    """Warnings about its rows that read well but look wrong."""
+    tools: Mapping[str, Tool] = field(default_factory=dict)
+    """The other fitters whose files may hold this kind, by `format`."""

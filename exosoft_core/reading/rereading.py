@@ -6,15 +6,14 @@ import numpy as np
 
 from exosoft_core.core.model.observations import Observations
 from exosoft_core.core.priors.parameters import MEASUREMENTS
-from exosoft_core.errors import InputError
+from exosoft_core.errors import InputError, suggestion
 from exosoft_core.reading.bodies import PRIMARY, read_instruments
 from exosoft_core.reading.by_roles import check_errors, read_by_roles
 from exosoft_core.reading.ecsv import FORMAT_VERSION
 from exosoft_core.reading.readers import Part, Reader
 from exosoft_core.reading.selection import select_rows
 from exosoft_core.reading.source import Reading, Source
-from exosoft_core.settings.data import RECOGNISED
-from exosoft_core.settings.text import suggestion
+from exosoft_core.settings.data import FORMS, RECOGNISED
 from exosoft_core.tables.findings import Findings
 from exosoft_core.tables.numbers import NumberReader
 
@@ -65,12 +64,12 @@ def _read_declared(source: Source, kind: str, reader: Reader, rows: list[int]) -
         for name, usual in {"body": PRIMARY, **declared.labels}.items()
     }
     # A kind that takes no `instrument` names its own.
-    renames = "instrument" in (declared.entry.common_keys or ["instrument"])
+    renames = "instrument" in (FORMS[kind].common_keys or ["instrument"])
     entry = source.entry if renames else source.entry.model_copy(update={"instrument": None})
     instruments = read_instruments(columns["instrument"], entry, source.key, everywhere, numbers)
     observations = Observations.from_columns(kind=kind, instrument=instruments, **labels, **values)
     if reader.recheck:
-        reader.recheck(observations, numbers)
+        reader.recheck(observations.of_kind(kind), numbers)
     findings.raise_problems()
     observations = replace(observations, warnings=tuple(findings.warnings))
     return Reading(observations, source.table, numbers.rows, f"those of kind {kind}, as stored")

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
+from exosoft_core.errors import suggestion
 from exosoft_core.reading.column_roles import find_column
 from exosoft_core.reading.readers import Roles
 from exosoft_core.settings.data import DataEntry
-from exosoft_core.settings.text import suggestion
 from exosoft_core.tables.findings import Findings
 from exosoft_core.tables.labels import key_of
 from exosoft_core.tables.raw import Column

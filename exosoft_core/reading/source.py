@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from exosoft_core.core.model.observations import Observations
-from exosoft_core.reading.formats import read_own_layout
+from exosoft_core.reading.conventions import Tools, read_own_layout
 from exosoft_core.settings.data import DataEntry
 from exosoft_core.settings.text import decode
 from exosoft_core.tables.labels import Vocabulary
@@ -27,6 +27,7 @@ class Source:
     companions: Sequence[str] | None
     """The target's, or None where there is no target."""
     vocabulary: Vocabulary
+    tools: Tools
 
     @property
     def path(self) -> Path:
@@ -43,7 +44,8 @@ class Source:
 
     @cached_property
     def table(self) -> RawTable:
-        return read_raw_table(self.content, self.path, self.entry, self.vocabulary, read_own_layout)
+        own_layout = partial(read_own_layout, self.tools)
+        return read_raw_table(self.content, self.path, self.entry, self.vocabulary, own_layout)
 
     def other_file(self, file: str, vocabulary: Vocabulary | None = None) -> "Source":
         """A further file that one of the kind's `file_keys` names."""
@@ -62,4 +64,4 @@ class Reading:
 
     @property
     def kinds(self) -> set[str]:
-        return set(self.observations["kind"].tolist())
+        return set(self.observations.blocks)

@@ -11,7 +11,7 @@ import yaml
 from exosoft_core import __version__
 from exosoft_core.arrays import Array
 from exosoft_core.core.model.observations import UNITS
-from exosoft_core.report.parts import declared, epochs, quantities
+from exosoft_core.report.contributors import declared, epochs, quantities
 from exosoft_core.report.phrase import number, plain
 from exosoft_core.report.table import Row, Table
 from exosoft_core.results.analysis.analysed import Analysed
@@ -33,20 +33,24 @@ _LIBRARIES = (
 
 
 def data_table(stored: Analysed, further: Mapping[str, Array]) -> Table:
-    rows, fitted, labels = stored.problem.observations, stored.residuals, declared("COLUMNS")
+    fitted, labels = stored.residuals, declared(lambda one: one.columns)
     dates, names = epochs(stored), quantities(stored)
     residual, groups = fitted.residual, dict[str, list[Row]]()
     sigmas = fitted.sigmas
     shown = np.argsort(-np.abs(sigmas), kind="stable")[:MOST_VALUES]
-    for index in shown[np.lexsort([shown, rows["time"][fitted.row[shown]]])]:
-        row, column = fitted.row[index], fitted.column[index]
-        body, error = rows["body"][row], rows[f"{column}_err"][row]
+    times, bodies, instruments = (
+        stored.problem.observations.cells(name, fitted.row[shown])
+        for name in ("time", "body", "instrument")
+    )
+    for place in np.lexsort([shown, times]):
+        index, body = shown[place], bodies[place]
+        column, error = fitted.column[index], stored.problem.system.values.errors[index]
         mjd, decimals = dates[index], decimals_for(error)
         unit = plain_unit(UNITS[column]).text
         whose = "the primary" if body in ("primary", "") else body
         heading = (
             f"{labels.get(column, names[index])} of {whose}"
-            f"{f' ({unit})' * bool(unit)}, {rows['instrument'][row]}"
+            f"{f' ({unit})' * bool(unit)}, {instruments[place]}"
         )
         value, error, missed = (
             to_decimals(one, decimals) for one in (fitted.measured[index], error, residual[index])

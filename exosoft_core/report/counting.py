@@ -6,7 +6,7 @@ from exosoft_core.counting.peaks import FALSE_ALARM
 from exosoft_core.report.columns import columns_of, written
 from exosoft_core.report.phrase import Phrase, mathematics, number, plain
 from exosoft_core.report.references import Article, cite
-from exosoft_core.report.sentences import Sentence, counted, listed
+from exosoft_core.report.sentences import Prose, Sentence, counted, listed
 from exosoft_core.report.table import Row, Table
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
@@ -130,3 +130,6 @@ def files(stored: Analysed, summary: Json) -> dict[str, str]:
         for index, period in enumerate(limits["period_days"])
     ]
     return {"detection_limits.ecsv": written(columns_of(rows), summary)} if rows else {}
+
+
+PROSE = Prose(sentences=sentences, tables=tables, files=files, articles=ARTICLES)

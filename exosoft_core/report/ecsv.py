@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from exosoft_core.arrays import Array
+import numpy as np
+
+from exosoft_core.arrays import Array, coded
 from exosoft_core.core.model.observations import UNITS
 from exosoft_core.report.columns import columns_of, written
+from exosoft_core.report.contributors import epochs, quantities
 from exosoft_core.report.parameters import prior_phrase
-from exosoft_core.report.parts import epochs, quantities
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.forecast.information import Gain, information_rows
 from exosoft_core.results.store.documents import Json
@@ -41,13 +43,14 @@ def parameters(summary: Json) -> str:
 
 
 def residuals(summary: Json, stored: Analysed, further: Mapping[str, Array]) -> str:
-    rows, fitted = stored.problem.observations, stored.residuals
+    values, fitted = stored.problem.system.values, stored.residuals
+    names, which = coded(fitted.column)
     columns = {
         "mjd": epochs(stored),
-        "instrument": rows["instrument"][fitted.row],
-        "body": rows["body"][fitted.row],
+        "instrument": values["instrument"],
+        "body": values["body"],
         "quantity": quantities(stored),
-        "unit": [UNITS[column] for column in fitted.column],
+        "unit": np.array([UNITS[name] for name in names])[which],
         **{key: getattr(fitted, key) for key in ("measured", "model", "residual", "error")},
         **further,
     }

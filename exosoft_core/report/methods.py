@@ -6,7 +6,7 @@ import numpy as np
 
 from exosoft_core import __version__
 from exosoft_core.core.priors.parameters import kind_of, split_name
-from exosoft_core.report.parts import answers, declared
+from exosoft_core.report.contributors import declared, prose_on
 from exosoft_core.report.phrase import Phrase, joined, mathematics
 from exosoft_core.report.references import cite
 from exosoft_core.report.sentences import Sentence, counted, listed
@@ -32,10 +32,11 @@ def _clause(lead: str, items: Sequence[Phrase | str]) -> Phrase:
 
 def _model(stored: Analysed, summary: Json) -> Iterator[Sentence]:
     system, count = stored.problem.system, len(summary["companions"])
+    parts = prose_on(stored)
     model = counted(count, "Keplerian orbit", "Keplerian orbits in Jacobi coordinates")
     yield [
         f"We fitted {model if count else 'a model with no companion'} to ",
-        listed(list(answers("data", stored)) or ["measurements"]),
+        listed([one.data(stored) for one in parts if one.data] or ["measurements"]),
         f" of {summary['name']} with exosoft-core {__version__}, which builds on the method of "
         "ExoSOFT ",
         cite("mede2017"),
@@ -48,14 +49,16 @@ def _model(stored: Analysed, summary: Json) -> Iterator[Sentence]:
     if stored.posterior.prior_only:
         yield ["The likelihood was switched off, so the results show the priors alone."]
     fitted = {split_name(name)[1] for name in (*system.layout.free, *system.layout.integrated)}
-    known = declared("PARAMETERS") | {"flux_ratio": "the photocentre's flux ratio"}
+    known = declared(lambda one: one.parameters) | {"flux_ratio": "the photocentre's flux ratio"}
     terms = list(dict.fromkeys(words for key, words in known.items() if key in fitted))
-    likelihood = next(answers("likelihood", stored), ["The likelihood is Gaussian"])
+    likelihood = next(
+        filter(None, (one.likelihood(stored) for one in parts)), ["The likelihood is Gaussian"]
+    )
     yield [*likelihood, _clause(", and we also fitted ", terms), "."]
     if linear := len(system.layout.integrated):
         yield [f"We integrated analytically over {counted(linear, 'linear term', 'linear terms')}."]
-    for further in answers("sentences", stored, summary):
-        yield from further
+    for further in parts:
+        yield from further.sentences(stored, summary)
 
 
 def _priors(stored: Analysed) -> Iterator[Sentence]:

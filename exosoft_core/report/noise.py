@@ -7,7 +7,7 @@ from exosoft_core.core.noise.processes.latent import Latent
 from exosoft_core.core.noise.processes.process import Processes
 from exosoft_core.report.phrase import Phrase, joined, mathematics
 from exosoft_core.report.references import Article, cite
-from exosoft_core.report.sentences import Sentence, listed
+from exosoft_core.report.sentences import Prose, Sentence, listed
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
 
@@ -71,7 +71,7 @@ def _kernel(latent: Latent) -> Sentence:
 
 def likelihood(stored: Analysed) -> Sentence:
     system = stored.problem.system
-    names = set(system.observations["instrument"].tolist())
+    names = system.instruments
     heavy = sorted(name for name in names if f"{name}.degrees_of_freedom" in system.layout.slots)
     rest = " and the others a Gaussian" * (len(heavy) < len(names))
     return heavy and ["The errors of ", listed(heavy), f" follow a Student-t distribution{rest}"]
@@ -80,8 +80,7 @@ def likelihood(stored: Analysed) -> Sentence:
 def sentences(stored: Analysed, summary: Json) -> Iterator[Sentence]:
     noises = [one for one in stored.problem.system.noises if isinstance(one, Processes)]
     for latent in (latent for noise in noises for latent in noise.latents):
-        given = latent.given
-        whose = joined([" of ", listed(list(given.instruments))]) if given.instruments else ""
+        whose = joined([" of ", listed(latent.instruments)]) if latent.instruments else ""
         yield [
             "We modelled correlated noise in the RVs",
             whose,
@@ -89,9 +88,9 @@ def sentences(stored: Analysed, summary: Json) -> Iterator[Sentence]:
             *_kernel(latent),
             ".",
         ]
-        if given.indicators:
+        if latent.indicators:
             yield [
-                listed(["The RVs", *given.indicators]),
+                listed(["The RVs", *latent.indicators]),
                 " are each a linear combination of that process and its time derivative ",
                 _cite("rajpaul2015", "delisle2022"),
                 "; we give each coefficient as the rms of its term.",
@@ -107,3 +106,12 @@ def residual_columns(stored: Analysed) -> dict[str, Array]:
     found = stored.residuals
     columns = {"process": found.process} if stored.problem.settings.noise else {}
     return columns | ({"weight": found.weights} if (found.weights != 1).any() else {})
+
+
+PROSE = Prose(
+    likelihood=likelihood,
+    sentences=sentences,
+    residual_columns=residual_columns,
+    parameters=PARAMETERS,
+    articles=ARTICLES,
+)

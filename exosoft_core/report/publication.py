@@ -9,9 +9,9 @@ from pathlib import Path
 from exosoft_core.arrays import Array
 from exosoft_core.figures.listing import read_listing
 from exosoft_core.report import appendices, checks, ecsv, forecast
+from exosoft_core.report.contributors import declared, merged, prose_on
 from exosoft_core.report.methods import methods
 from exosoft_core.report.parameters import parameter_tables
-from exosoft_core.report.parts import declared, gathered
 from exosoft_core.report.phrase import Phrase
 from exosoft_core.report.references import ARTICLES, Article, bibtex, cited_in
 from exosoft_core.report.rendering import render
@@ -55,12 +55,12 @@ class Publication:
 
     @cached_property
     def _articles(self) -> dict[str, Article]:
-        known = ARTICLES | declared("ARTICLES")
+        known = ARTICLES | declared(lambda one: one.articles)
         return {key: known[key] for key in cited_in(self._methods)}
 
     @cached_property
     def _further_tables(self) -> dict[str, list[Table]]:
-        return gathered("tables", self.stored, self.summary)
+        return merged(one.tables(self.stored, self.summary) for one in prose_on(self.stored))
 
     @cached_property
     def _check_tables(self) -> dict[str, list[Table]]:
@@ -68,7 +68,7 @@ class Publication:
 
     @cached_property
     def _residual_columns(self) -> dict[str, Array]:
-        return gathered("residual_columns", self.stored)
+        return merged(one.residual_columns(self.stored) for one in prose_on(self.stored))
 
     @cached_property
     def _intervals(self) -> list[Json]:
@@ -98,7 +98,8 @@ class Publication:
             files["when_to_observe.ecsv"] = ecsv.information(summary, self._gains)
         for stem, tables in (self._further_tables | self._check_tables).items():
             files |= _in_every_form(stem, tables)
-        return files | checks.files(summary) | gathered("files", self.stored, summary)
+        further = merged(one.files(self.stored, summary) for one in prose_on(self.stored))
+        return files | checks.files(summary) | further
 
     def page(self, plots_folder: Path) -> str:
         summary, paragraph = self.summary, self._methods

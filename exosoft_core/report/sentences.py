@@ -1,29 +1,47 @@
-"""What the `methods` module of a kind of measurement, of the noise or of counting writes with.
+"""The form in which a kind of measurement, or a topic, adds to the report: its `PROSE`."""
 
-Such a module may have any of these:
-
-- `data(stored)`: a phrase for what was fitted;
-- `likelihood(stored)`: a sentence in place of "The likelihood is Gaussian", with no full stop;
-- `sentences(stored, summary)`: further sentences of the methods text;
-- `tables(stored, summary)`: by the stem of their files, lists of tables for tables/ and the report;
-- `files(stored, summary)`: by name, the text of further files of tables/;
-- `residual_columns(stored)`: by name, a number for each value of `stored.residuals`;
-- `PARAMETERS`: by key, the words that follow "we also fitted";
-- `COLUMNS`: the name for people of each column of values;
-- `EPOCHS`: the column that dates a column of values, where that is not `time`;
-- `NAMED_BY`: the text column that says, row by row, what a column of values holds;
-- `ARTICLES`: the papers that only it cites.
-"""
-
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
+from exosoft_core.arrays import Array
 from exosoft_core.report.phrase import Phrase, joined
+from exosoft_core.report.references import Article
+from exosoft_core.report.table import Table
 from exosoft_core.results.analysis.analysed import Analysed
+from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording.units import date_text
 
 Sentence = Sequence[Phrase | str]
+
+
+@dataclass(frozen=True)
+class Prose:
+    """Functions are of the fit, and some of its summary too."""
+
+    data: Callable[[Analysed], Phrase] | None = None
+    """A phrase for what was fitted."""
+    likelihood: Callable[[Analysed], Sentence] = lambda stored: ()
+    """A sentence in place of "The likelihood is Gaussian", with no full stop."""
+    sentences: Callable[[Analysed, Json], Iterable[Sentence]] = lambda stored, summary: ()
+    """Further sentences of the methods text."""
+    tables: Callable[[Analysed, Json], dict[str, list[Table]]] = lambda stored, summary: {}
+    """By the stem of their files, tables for tables/ and the report."""
+    files: Callable[[Analysed, Json], dict[str, str]] = lambda stored, summary: {}
+    """By name, the text of further files of tables/."""
+    residual_columns: Callable[[Analysed], dict[str, Array]] = lambda stored: {}
+    """By name, a number for each value of `stored.residuals`."""
+    parameters: Mapping[str, str] = field(default_factory=dict)
+    """By key, the words that follow "we also fitted"."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The name for people of each column of values."""
+    epochs: Mapping[str, str] = field(default_factory=dict)
+    """The column that dates a column of values, where that is not `time`."""
+    named_by: Mapping[str, str] = field(default_factory=dict)
+    """The text column that says, row by row, what a column of values holds."""
+    articles: Mapping[str, Article] = field(default_factory=dict)
+    """The papers that only it cites."""
 
 
 def listed(items: Sequence[Phrase | str]) -> Phrase:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from exosoft_core.assembly.ties import PLANE
 from exosoft_core.core.model.system import System
+from exosoft_core.core.model.ties import PLANE
 from exosoft_core.core.priors.parameters import KINDS
 from exosoft_core.report.phrase import joined, number, plain, unit_phrase
 from exosoft_core.report.references import Article, cite
-from exosoft_core.report.sentences import Sentence, listed
+from exosoft_core.report.sentences import Prose, Sentence, listed
 from exosoft_core.report.table import Row, Table
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
@@ -37,7 +37,7 @@ ARTICLES = {
 
 def _ties(system: System) -> Iterator[Sentence]:
     used, exact = system.layout.slots.keys() - system.layout.implied, []
-    for plane in system.settings.coplanar:
+    for plane in system.ties.coplanar:
         first, *others = plane.companions
         if f"{first}.inclination" not in used:
             continue
@@ -65,7 +65,7 @@ def _ties(system: System) -> Iterator[Sentence]:
 
 
 def _weights(system: System) -> Iterator[Sentence]:
-    if stability := system.settings.stability:
+    if stability := system.ties.stability:
         conditions: dict[str, Sentence] = {
             "no_crossing": ["whose orbits do not cross"],
             "hill": [
@@ -82,7 +82,7 @@ def _weights(system: System) -> Iterator[Sentence]:
         "orbitize": ["in the form of orbitize! ", cite("blunt2020", among=ARTICLES)],
     }
     for form, words in forms.items():
-        if names := [name for name, one in system.settings.observable_prior.items() if one == form]:
+        if names := [name for name, one in system.ties.observable_prior.items() if one == form]:
             yield [
                 "For ",
                 listed(names),
@@ -116,3 +116,6 @@ def tables(stored: Analysed, summary: Json) -> dict[str, list[Table]]:
     header = ["Quantity", "Unit", *(mode_headings(summary) or ["Value"]), *["Truth"] * simulated]
     caption = joined(["Pairs of companions of ", summary["name"]])
     return {"pairs": [Table(caption, header, groups, notes, summary["converged"])]}
+
+
+PROSE = Prose(sentences=sentences, tables=tables, articles=ARTICLES)

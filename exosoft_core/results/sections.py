@@ -12,8 +12,8 @@ def section_of(name: str, system: System) -> str:
         return "instrument"
     owners = {
         "companion": system.companions,
-        "noise": system.settings.noise,
-        "instrument": set(system.observations["instrument"].tolist()),
+        "noise": system.given.section("noise"),
+        "instrument": system.instruments,
     }
     for section, names in owners.items():
         if any(f"{prefix}.".startswith(f"{owner}.") for owner in names if owner):

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar, cast
 
 from pydantic import AfterValidator, Field, model_validator
 
-from exosoft_core.core.priors.parameters import MEASUREMENTS
-from exosoft_core.measurements.kinds import NAMES
+from exosoft_core.core.kinds import NAMES, offered
+from exosoft_core.errors import suggestion
 from exosoft_core.settings.dates import DateOrder
+from exosoft_core.settings.entry_forms import EntryForm
 from exosoft_core.settings.section import (
     Name,
     Section,
@@ -18,9 +19,8 @@ from exosoft_core.settings.section import (
     refuse_unknown_keys,
     written_as,
 )
-from exosoft_core.settings.text import suggestion
 
-FORMS = {kind: measurement.entry for kind, measurement in MEASUREMENTS.items()}
+FORMS = offered("entry", EntryForm)
 RECOGNISED = tuple(kind for kind, form in FORMS.items() if form.recognised)
 _OWN_ROLES = tuple(dict.fromkeys(role for form in FORMS.values() for role in form.roles))
 ROLES = ("time", *_OWN_ROLES, "instrument", "body")

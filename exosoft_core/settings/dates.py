@@ -4,12 +4,13 @@ import re
 from datetime import date
 from typing import Literal
 
+from exosoft_core.core.orbits.constants import JD_OF_MJD_ZERO
 from exosoft_core.settings.text import plain_minus
 from exosoft_core.settings.units import NUMBER
 
 DateOrder = Literal["dmy", "mdy"]
 
-JD_OF_MJD_ZERO = 2400000.5
+
 # The years 1600 to 2500: outside them a time is a slip, not a date.
 EARLIEST_MJD, LATEST_MJD = -94553.0, 234166.0
 

@@ -121,8 +121,8 @@ class LegacySettings(AccountedSettings):
 
     def _omega_shift(self) -> float | None:
         """What ExoSOFT adds to omega; None if it adds one angle for RVs and another for images."""
-        kinds = ("di", "rv") if self.mode == "3D" else (self.mode.lower(),)
-        shifts = {(self.number(f"omega_offset_{kind}") or 0.0) % 360 for kind in kinds}
+        modes = ("DI", "RV") if self.mode == "3D" else (self.mode,)
+        shifts = {(self.number(f"omega_offset_{mode.lower()}") or 0.0) % 360 for mode in modes}
         return shifts.pop() if len(shifts) == 1 else None
 
     def _bounds(self, prefix: str) -> tuple[float, float] | None:

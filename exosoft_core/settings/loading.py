@@ -6,11 +6,10 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from exosoft_core.errors import InputError
+from exosoft_core.errors import InputError, suggestion
 from exosoft_core.settings.document import Document, read_document
 from exosoft_core.settings.section import WRITTEN, Section
 from exosoft_core.settings.target import Defaults, Target
-from exosoft_core.settings.text import suggestion
 
 DEFAULTS_FILE = Path("config/config.yaml")
 TARGETS_FOLDER = Path("config/targets")

@@ -4,7 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from exosoft_core.settings.priors import Parameter, parameter_of
+from exosoft_core.core.noise.processes.kernels import KERNELS
+from exosoft_core.core.priors.given import Parameter
+from exosoft_core.settings.priors import parameter_of
 from exosoft_core.settings.section import (
     EMPTY_IS_A_VALUE,
     Name,
@@ -13,17 +15,6 @@ from exosoft_core.settings.section import (
     as_list,
     refuse_keys,
 )
-
-KERNELS = {
-    "quasi_periodic": ("period", "decay", "smoothness"),
-    "quasi_periodic_linear": ("period", "decay", "smoothness"),
-    "rotation": ("period", "quality", "quality_excess", "harmonic_fraction"),
-    "oscillator": ("period", "quality"),
-    "matern32": ("decay",),
-    "matern52": ("decay",),
-}
-"""Each kernel's parameters, besides its amplitudes. noise/latent.h has the same order."""
-DEFAULT_HARMONICS = 3
 
 # Left out, a parameter is None. Written with no value, it is fitted with its defaults.
 Setting = Annotated[Parameter | None, EMPTY_IS_A_VALUE]

@@ -3,11 +3,12 @@
 from functools import partial
 from typing import Any
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict
 
+from exosoft_core.core.priors.given import TIED_IN_INSTRUMENTS, Parameter
 from exosoft_core.core.priors.parameters import KINDS
 from exosoft_core.settings.dates import parse_instant
-from exosoft_core.settings.section import Section, refuse_unknown_keys, written_as
+from exosoft_core.settings.section import refuse_unknown_keys, written_as
 from exosoft_core.settings.units import parse_quantity, unit_scale
 
 _INSTANTS = ("periastron_time", "conjunction_time")
@@ -18,30 +19,10 @@ _TIED_IN_COMPANIONS = (
     *("mass", "semi_amplitude", "period", "eccentricity", "inclination", "ascending_node"),
     *("omega", *_INSTANTS, "flux_ratio"),
 )
-TIED_IN_INSTRUMENTS = ("jitter", "astrometric_jitter", "plate_scale", "true_north")
 _OF_A_RATIO = ("ratio_to", "ratio", "spread")
 _WIDEST_SPREAD = 0.5
 
 Bounds = tuple[float, float]
-
-
-class Parameter(Section):
-    """A fixed value, or a shape, a Gaussian measurement and bounds that multiply."""
-
-    fixed: float | None = None
-    prior: str | None = None
-    constants: dict[str, float] = Field(default_factory=dict)
-    measured: tuple[float, float] | None = None
-    range: tuple[float, float] | None = None
-    start: float | None = None
-    same_as: str | None = None
-    ratio_to: str | None = None
-    ratio: float | None = None
-    spread: float | None = None
-
-    @property
-    def tied_to(self) -> str | None:
-        return self.same_as or self.ratio_to
 
 
 class FittedParameter(BaseModel):

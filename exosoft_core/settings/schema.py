@@ -4,8 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
+from exosoft_core.core.priors.given import Parameter
 from exosoft_core.settings.noise import Process, Setting
-from exosoft_core.settings.priors import Parameter, parameter_of
+from exosoft_core.settings.priors import parameter_of
 from exosoft_core.settings.section import Instant, Name, Section, Whole, refuse_keys, written_as
 from exosoft_core.settings.systems import ObservableForm, Plane, Stability, as_planes, as_stability
 

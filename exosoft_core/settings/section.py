@@ -19,8 +19,8 @@ from pydantic import (
 )
 from pydantic_core import InitErrorDetails
 
+from exosoft_core.errors import suggestion
 from exosoft_core.settings.dates import parse_instant
-from exosoft_core.settings.text import suggestion
 from exosoft_core.settings.units import parse_quantity
 
 WRITTEN = "written"

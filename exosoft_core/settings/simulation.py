@@ -1,13 +1,12 @@
 """A target's request for synthetic data."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, cast
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from exosoft_core.core.priors.parameters import KINDS, MEASUREMENTS, split_name
-from exosoft_core.measurements.rv.core.declaration import RelativeTo
-from exosoft_core.measurements.scans.core.declaration import MISSIONS, Position, Velocity
-from exosoft_core.settings.data import DataKind
+from exosoft_core.core.priors.parameters import KINDS, split_name
+from exosoft_core.errors import suggestion
+from exosoft_core.settings.data import FORMS, DataKind, Keys
 from exosoft_core.settings.dates import parse_instant
 from exosoft_core.settings.priors import parse_value
 from exosoft_core.settings.section import (
@@ -21,7 +20,6 @@ from exosoft_core.settings.section import (
     refuse_keys,
     written_as,
 )
-from exosoft_core.settings.text import suggestion
 from exosoft_core.settings.units import parse_quantity
 
 
@@ -57,9 +55,7 @@ def _epochs(written: Any) -> EpochSpan | tuple[float, ...]:
     return tuple(parse_instant(epoch) for epoch in as_list(written))
 
 
-class SimulatedData(Section):
-    """One synthetic table."""
-
+class _CommonKeys(Section):
     kind: DataKind
     """What is measured."""
     epochs: Annotated[
@@ -70,30 +66,41 @@ class SimulatedData(Section):
     """'5%' of each observable's mean absolute value, or an error in m/s, mas or mas/yr."""
     body: Name | None = None
     """Whose velocity or position. By default the primary's RV, the only companion's position."""
-    relative_to: RelativeTo = "observer"
-    """What a companion's RVs are measured from."""
     instrument: Name | None = None
     """The instrument's name. By default the entry's key."""
     coordinates: Literal["ra_dec", "sep_pa", "sep", "pa"] = "ra_dec"
     """For astrometry: offsets, or separations, position angles or both."""
     corr: Annotated[Number, Field(gt=-1, lt=1)] = 0.0
     """The correlation between the errors of the two coordinates."""
-    position: Position | None = None
-    """For `gaia` and `hipparcos`: the star's RA and Dec in degrees, which decide its scans."""
-    release: Literal["DR3", "DR4", "DR5"] | None = None
-    """For `gaia`: the data release whose transits are taken. DR4 if left out."""
-    systemic_velocity: Velocity | None = None
-    """For `gaia` and `hipparcos`: the barycentre's RV in m/s, for perspective acceleration."""
+
+
+_FORMS = {kind: form.simulated for kind, form in FORMS.items() if form.simulated}
+
+if TYPE_CHECKING:
+    _AllKeys = _CommonKeys
+else:
+    _OWN_KEYS = dict.fromkeys(form.own_keys for form in _FORMS.values() if form.own_keys)
+    _OUTERMOST = [one for one in _OWN_KEYS if not any(one in sub.__bases__ for sub in _OWN_KEYS)]
+
+    class _AllKeys(*reversed(_OUTERMOST), _CommonKeys): ...
+
+
+class SimulatedData(_AllKeys):
+    """One synthetic table."""
+
+    def own(self, keys: type[Keys]) -> Keys:
+        """The same entry, as the type that has a kind's own keys."""
+        return cast(Keys, self)
 
     @field_validator("noise", mode="before", json_schema_input_type=float | str)
     @classmethod
     def _parse_noise(cls, written: Any, info: ValidationInfo) -> Any:
         if info.context != WRITTEN:
             return written
-        if "kind" not in info.data:  # which is reported, and leaves the unit unknown
+        if info.data.get("kind") not in _FORMS:  # which is reported, and leaves the unit unknown
             return Noise()
         relative = str(written).rstrip().endswith("%")
-        unit = "" if relative else MEASUREMENTS[info.data["kind"]].error_unit
+        unit = "" if relative else _FORMS[info.data["kind"]].error_unit
         size = parse_quantity(written, unit)
         if size <= 0:
             raise ValueError("the noise must be above 0")
@@ -101,9 +108,9 @@ class SimulatedData(Section):
 
     @model_validator(mode="after")
     def _has_epochs(self) -> Self:
-        if self.kind == "hgca_scans":
-            raise ValueError("`kind: hgca_scans` measures nothing; give its file under `data`")
-        own = MEASUREMENTS[self.kind].has_own_epochs
+        if self.kind not in _FORMS:
+            raise ValueError(f"`kind: {self.kind}` measures nothing; give its file under `data`")
+        own = _FORMS[self.kind].has_own_epochs
         if own and self.epochs:
             raise ValueError(f"`kind: {self.kind}` has the catalogue's epochs; remove `epochs`")
         if not own and not self.epochs:
@@ -111,12 +118,13 @@ class SimulatedData(Section):
         return self
 
     @model_validator(mode="after")
-    def _suits_the_mission(self) -> Self:
-        if self.kind in MISSIONS and self.position is None:
-            raise ValueError("`position` is missing; give the star's [RA, Dec] in degrees")
-        takers = {"position": MISSIONS, "systemic_velocity": MISSIONS, "release": ["gaia"]}
-        for key, kinds in takers.items():
-            if getattr(self, key) is not None and self.kind not in kinds:
+    def _suits_its_kind(self) -> Self:
+        form = _FORMS[self.kind]
+        if form.check:
+            form.check(self)
+        known = {*_CommonKeys.model_fields, *getattr(form.own_keys, "model_fields", ())}
+        for key, field in type(self).model_fields.items():
+            if key not in known and getattr(self, key) != field.default:
                 raise ValueError(f"`{key}` does not apply to `kind: {self.kind}`; remove it")
         return self
 

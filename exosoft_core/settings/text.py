@@ -2,11 +2,9 @@
 
 import codecs
 import re
-from collections.abc import Iterable
-from difflib import get_close_matches
 from pathlib import Path
 
-from exosoft_core.errors import InputError
+from exosoft_core.errors import InputError, suggestion
 
 # UTF-32 comes first, because its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -89,10 +87,3 @@ def detect_encoding(content: bytes) -> str | None:
 def plain_minus(text: str) -> str:
     """The text with typographic minus signs and dashes as hyphens."""
     return text if text.isascii() else _MINUS_SIGNS.sub("-", text)
-
-
-def suggestion(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str:
-    """A sentence, after a space, that names the nearest choice; or nothing if none is near."""
-    spellings = {choice.lower(): choice for choice in choices}
-    nearest = get_close_matches(word.lower()[:100], spellings, n=1, cutoff=cutoff)
-    return f" Did you mean '{spellings[nearest[0]]}'?" if nearest else ""

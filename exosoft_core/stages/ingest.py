@@ -1,4 +1,4 @@
-"""The recorded settings and the data files -> observations.ecsv and stages/problem.json."""
+"""The recorded settings and the data files -> observations.ecsv and the problem, in stages/."""
 
 import logging
 from pathlib import Path
@@ -10,6 +10,7 @@ from exosoft_core.reading.ecsv import write_observations
 from exosoft_core.settings.target import Target
 from exosoft_core.stages.inputs import Inputs
 from exosoft_core.stages.job import Job
+from exosoft_core.stages.problem_files import write_problem
 
 log = logging.getLogger(__name__)
 
@@ -25,8 +26,7 @@ def run(job: Job) -> None:
     log.info("Integrating out %s.", ", ".join(problem.posterior.linear_names) or "nothing")
     with atomic_path(job.folder / "observations.ecsv") as path:
         write_observations(problem.observations, path)
-    with atomic_path(job.folder / "stages/problem.json") as path:
-        path.write_text(problem.to_json(), encoding="utf-8")
+    write_problem(problem, job.folder)
     with atomic_path(Path(job.settings["mark"])) as path:
         path.write_text(job.settings["attempt"], encoding="utf-8")
 

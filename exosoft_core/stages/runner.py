@@ -7,7 +7,7 @@ import logging
 import re
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from itertools import chain, repeat
@@ -22,6 +22,8 @@ logger = logging.getLogger("exosoft_core")
 _progress = logging.getLogger("exosoft_core.progress")
 """Takes what a stage is doing, however often that changes. The latest is shown now and then."""
 
+Loader = Callable[[str], ModuleType]
+
 _LOCKS = Path(".snakemake/exosoft_stages")
 _PAUSES_SECONDS = (10, 10, 20, 20, 60)
 """Between lines of progress. The last is repeated."""
@@ -30,7 +32,14 @@ _FINISHED = re.compile(rb"The key of its settings is (\w+)\.\n\Z")
 _TRACEBACK = "\nTraceback (most recent call last):"
 
 
-def run_stage(stage: str, log: Path, settings: dict[str, Any], threads: int = 1) -> bool:
+def load_stage(stage: str) -> ModuleType:
+    """It has `run`, and may have `prepare`: work that is the same for every job."""
+    return import_module(f"exosoft_core.stages.{stage}")
+
+
+def run_stage(
+    stage: str, log: Path, settings: dict[str, Any], threads: int = 1, load: Loader = load_stage
+) -> bool:
     """Whether the stage succeeded. If not, its log ends with the reason."""
     settings = dict(settings)
     job = Job(folder_of(log), Path(settings.pop("target_file", "")), settings, threads)
@@ -41,7 +50,7 @@ def run_stage(stage: str, log: Path, settings: dict[str, Any], threads: int = 1)
         start = time.monotonic()
         try:
             with _showing_progress(log):
-                load_stage(stage).run(job)
+                load(stage).run(job)
         except InputError as error:
             logger.error("%s", error)
         except Exception as error:
@@ -53,11 +62,6 @@ def run_stage(stage: str, log: Path, settings: dict[str, Any], threads: int = 1)
             )
             return True
     return False
-
-
-def load_stage(stage: str) -> ModuleType:
-    """It has `run`, and may have `prepare`: work that is the same for every job."""
-    return import_module(f"exosoft_core.stages.{stage}")
 
 
 def folder_of(log: Path) -> Path:

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from exosoft_core.core.priors.given import Parameter
 from exosoft_core.core.priors.parameters import KINDS
 from exosoft_core.errors import InputError
-from exosoft_core.settings.priors import Parameter
 from exosoft_core.settings.schema import SystemSettings
 
 PRIORS_FILE = Path("priors.py")

@@ -84,8 +84,8 @@ def _instruments(influence: Influence) -> Iterator[str]:
 def _rows(influence: Influence) -> Iterator[str]:
     rows, suspects = influence.stored.problem.observations, influence.suspect_rows()
     places = [
-        f"without that of {rows['instrument'][one.rows[0]]} on "
-        f"{date_text(rows['time'][one.rows[0]])}, {_shift(influence, one)}"
+        f"without that of {rows.cell('instrument', one.rows[0])} on "
+        f"{date_text(rows.cell('time', one.rows[0]))}, {_shift(influence, one)}"
         for one in suspects[:_MOST_ROWS]
     ]
     if more := len(suspects) - len(places):

@@ -1,11 +1,8 @@
 """The content of summary.json: a fit reduced to a verdict, warnings, medians and intervals."""
 
-import hashlib
-import json
 from collections.abc import Iterator
 from itertools import chain
 from math import log
-from typing import Any
 
 import numpy as np
 
@@ -15,19 +12,19 @@ from exosoft_core.core.model.system import System
 from exosoft_core.core.orbits.angles import wrap
 from exosoft_core.core.priors.parameters import kind_of
 from exosoft_core.core.samplers.evidence import Evidence, combine
-from exosoft_core.measurements.kinds import kind_parts
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks import bounds
 from exosoft_core.results.checks.influence import Influence
 from exosoft_core.results.checks.leave_one_out import leave_one_out
 from exosoft_core.results.checks.sensitivity import sensitivities
+from exosoft_core.results.fingerprint import data_fingerprint
 from exosoft_core.results.n_body.survivors import n_body_entry
 from exosoft_core.results.percentiles import continuous, percentiles
-from exosoft_core.results.roles import merged, offered
 from exosoft_core.results.sections import section_of
 from exosoft_core.results.store.documents import Json
 from exosoft_core.settings.outputs import Checks
 from exosoft_core.summary import checked, general
+from exosoft_core.summary.contributors import harmless_bounds, remarks_on
 from exosoft_core.summary.remarks import Draft
 
 FORMAT_VERSION = 1
@@ -115,34 +112,17 @@ def _evidence(stored: Analysed, converged: bool) -> Json:
 
 
 def _data(system: System) -> Json:
-    """`fingerprint` is the same for the same measurements, in any order and under any labels."""
-    values = sorted(
-        (str(column), f"{time:.5f}", f"{value:.9g}", f"{error:.9g}", f"{correlation:z.6f}")
-        for term in system.terms.values()
-        for column, time, value, error, correlation in zip(
-            term.value_columns,
-            term.rows["time"][term.value_rows],
-            term.measured,
-            term.errors,
-            np.nan_to_num(term.rows["corr"][term.value_rows]),
-            strict=True,
-        )
-    )
     return {
         "rows": {kind: len(term.rows) for kind, term in system.terms.items()},
         "span_mjd": system.span_mjd,
-        "fingerprint": hashlib.sha256(json.dumps(values).encode()).hexdigest(),
+        "fingerprint": data_fingerprint(system),
     }
-
-
-def _harmless_bounds() -> bounds.Harmless:
-    return merged(kind_parts("remarks"), "HARMLESS_BOUNDS")
 
 
 def _modes(stored: Analysed) -> Iterator[Json]:
     labels, separated_by = stored.modes
     for mode in range(labels.max() + 1 if separated_by else 0):
-        limits = bounds.limits(stored, _harmless_bounds(), rows := labels == mode)
+        limits = bounds.limits(stored, harmless_bounds(), rows := labels == mode)
         parameters = {
             name: percentiles(continuous(stored, name, rows)) | limits.get(name, {})
             for name in stored.draws
@@ -171,20 +151,16 @@ def _notes(system: System) -> Iterator[str]:
             )
 
 
-def _from_parts(function: str, draft: Draft) -> Iterator[Any]:
-    for ask in offered(kind_parts("remarks"), function, draft.system.terms):
-        yield ask(draft)
-
-
 def _warnings(draft: Draft, influence: Influence | None) -> Iterator[str]:
+    parts = remarks_on(draft.system.terms)
     if draft.stored.posterior.prior_only:
         yield "`sampler.prior_only` is set: these are the priors, and the data were not used."
         yield from checked.interactions(draft)
     else:
-        yield from (causes := list(chain(*_from_parts("causes", draft))))
+        yield from (causes := [cause for one in parts for cause in one.causes(draft)])
         yield from checked.interactions(draft)
-        yield from general.warnings(draft, _harmless_bounds(), explained=bool(causes))
-        yield from chain(*_from_parts("warnings", draft))
+        yield from general.warnings(draft, harmless_bounds(), explained=bool(causes))
+        yield from chain.from_iterable(one.warnings(draft) for one in parts)
         yield from checked.warnings(draft, None if causes else influence)
     yield from draft.stored.problem.warnings
 
@@ -214,7 +190,7 @@ def summarise(
     system, missing = stored.problem.system, stored.detections.missing
     truth = reported_truth(stored.problem, stored.draws)
     parameters = {one: _parameter(stored, one, verdict["parameters"], truth) for one in stored.best}
-    for one, limit in bounds.limits(stored, _harmless_bounds()).items():
+    for one, limit in bounds.limits(stored, harmless_bounds()).items():
         parameters[one] |= limit
     summary = {
         "format_version": FORMAT_VERSION,
@@ -236,10 +212,11 @@ def summarise(
     if n_body is not None:
         summary["n_body"] = n_body_entry(stored, n_body)
     draft = Draft(stored, summary, search)
-    for entries in _from_parts("entries", draft):
-        summary |= entries
+    parts = remarks_on(system.terms)
+    for one_part in parts:
+        summary |= one_part.entries(draft)
     summary["warnings"] = list(dict.fromkeys(_warnings(draft, influence)))
     summary["notes"] = list(
-        chain(_notes(system), *_from_parts("notes", draft), checked.notes(draft, influence))
+        chain(_notes(system), *(one.notes(draft) for one in parts), checked.notes(draft, influence))
     )
     return summary

@@ -8,7 +8,7 @@ from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording.quoting import aligned, paragraphs
 from exosoft_core.results.wording.rounding import significant
 from exosoft_core.summary import count_text
-from exosoft_core.summary.remarks import Draft
+from exosoft_core.summary.remarks import Draft, Remarks
 
 _DOUBTFUL, _REDUNDANT = 0.05, 1.25
 _ADVICE = {
@@ -132,3 +132,6 @@ def lines(summary: Json) -> list[str]:
         texts += [count_text.limit_sentence(entry)] if entry["limits"] else []
         blocks += [paragraphs([" ".join(texts)])] if any(texts) else []
     return [line for block in blocks for line in ("", *block)][1:]
+
+
+REMARKS = Remarks(entries=entries, warnings=warnings, notes=notes, lines=lines)

@@ -1,7 +1,8 @@
 """What a reader must know before trusting a fit's numbers, in plain words."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from functools import partial
+from itertools import pairwise, product
 
 import numpy as np
 from scipy.special import chdtrc
@@ -117,20 +118,25 @@ def crossing_orbits(stored: Analysed, orbits: Sequence[Orbit]) -> Iterator[str]:
 
 def outliers(stored: Analysed) -> Iterator[str]:
     fitted, is_best = stored.residuals, stored.representative_point is stored.best_point
-    rows, sigmas = stored.problem.observations, np.abs(fitted.sigmas)
-    gross, instruments = sigmas > _OUTLIER_SIGMAS, rows["instrument"][fitted.row]
-    for instrument, column in set(zip(instruments, fitted.column, strict=True)):
-        # A gross outlier inflates the jitter and hides behind it, so judge it by its fellows too.
-        own = (instruments == instrument) & (fitted.column == column)
-        if own.sum() >= 10:
-            gross |= own & (sigmas > max(3, 10 * np.median(sigmas[own])))
-    worst = [index for index in np.argsort(-sigmas) if gross[index]]
+    system, sigmas = stored.problem.system, np.abs(fitted.sigmas)
+    gross = sigmas > _OUTLIER_SIGMAS
+    for term in system.terms.values():
+        values = system.values.of(term)
+        for instrument, column in product(term.instruments, term.columns):
+            # A gross outlier inflates the jitter and hides behind it, so judge it by its fellows.
+            own = (term.rows["instrument"] == instrument)[term.value_rows]
+            own &= term.value_columns == column
+            if own.sum() >= 10:
+                gross[values] |= own & (
+                    sigmas[values] > max(3, 10 * np.median(sigmas[values][own]))
+                )
+    worst = np.flatnonzero(gross)[np.argsort(-sigmas[gross])]
+    cells = partial(system.observations.cells, numbers=fitted.row[worst[:5]])
     places = [
-        f"{fitted.column[i]} from {instruments[i]} on {date_text(rows['time'][fitted.row[i]])} "
-        f"({sigmas[i]:.1f} sigma)"
-        for i in worst[:5]
+        f"{fitted.column[i]} from {instrument} on {date_text(mjd)} ({sigmas[i]:.1f} sigma)"
+        for i, instrument, mjd in zip(worst, cells("instrument"), cells("time"), strict=False)
     ]
-    if worst:
+    if places:
         more = f", and {len(worst) - 5} more" if len(worst) > 5 else ""
         yield (
             f"Far from the {'best fit' if is_best else 'representative orbit'}: "

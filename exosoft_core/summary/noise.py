@@ -2,19 +2,23 @@
 
 import json
 import re
+from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exosoft_core.core.model.observations import INDICATOR_PREFIX, Observations
+from exosoft_core.arrays import Array, distinct
+from exosoft_core.core.model.observations import INDICATOR_PREFIX
 from exosoft_core.core.model.residuals import Residuals
 from exosoft_core.core.model.system import System
 from exosoft_core.core.noise.processes.process import EXACT, Processes
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.results.checks import whiteness
 from exosoft_core.results.wording.units import date_text
-from exosoft_core.summary.remarks import Draft
+from exosoft_core.summary.remarks import Draft, Remarks
 
 HARMLESS_BOUNDS = {
     "amplitude": ("lower",),
@@ -33,12 +37,15 @@ def _key(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z][\w-]*", name) else json.dumps(name, ensure_ascii=False)
 
 
-def _in_a_process(system: System, count: int) -> NDArray[np.bool_]:
-    covered = np.zeros(count, bool)
-    for noise in system.noises:
-        if isinstance(noise, Processes):
-            covered[noise.errors.entries] = True
-    return covered
+def _primarys_rvs(system: System) -> NDArray[np.intp]:
+    """Where they are among the residuals."""
+    parts = (
+        system.values.entries(term, one.rows)
+        for term in system.terms.values()
+        for one in term.series()
+        if not one.indicator
+    )
+    return np.sort(np.concatenate([np.empty(0, np.intp), *parts]))
 
 
 def _spots(count: int, more: str = "") -> str:
@@ -46,19 +53,22 @@ def _spots(count: int, more: str = "") -> str:
     return f"`noise: {{spots: {{kernel: {kernel}{more}}}}}`"
 
 
-def _in_time(system: System, found: Residuals, rows: Observations) -> Iterator[str]:
-    own = (found.column == "rv") & (rows["body"] == "primary")
-    own &= ~_in_a_process(system, len(own))
-    if own.sum() < whiteness.FEWEST_ROWS:
+def _in_time(system: System, found: Residuals) -> Iterator[str]:
+    own = _primarys_rvs(system)
+    for noise in system.noises:
+        if isinstance(noise, Processes):
+            own = np.setdiff1d(own, noise.errors.entries)
+    if len(own) < whiteness.FEWEST_ROWS:
         return
-    chance, days = whiteness.correlation_in_time(rows["time"][own], found.sigmas[own])
+    cells = partial(system.observations.cells, numbers=found.row[own])
+    chance, days = whiteness.correlation_in_time(cells("time"), found.sigmas[own])
     if chance > _CHANCE:
         return
-    names = ", ".join(map(_key, np.unique(rows["instrument"][own]).tolist()))
+    names = ", ".join(map(_key, sorted(distinct(cells("instrument")))))
     cure = (
         f"add {names} to the `instruments` of a process under `noise`"
-        if system.settings.noise
-        else f"add {_spots(int(own.sum()))}, with `period: {{measured: [value, sigma]}}` in days "
+        if system.given.at("noise")
+        else f"add {_spots(len(own))}, with `period: {{measured: [value, sigma]}}` in days "
         "if the star's rotation is known"
     )
     yield (
@@ -70,32 +80,39 @@ def _in_time(system: System, found: Residuals, rows: Observations) -> Iterator[s
 
 
 def _levels(
-    system: System, found: Residuals, rows: Observations
-) -> Iterator[tuple[str, NDArray[np.float64]]]:
-    """For each indicator that nothing ties to the RVs: its value at each RV, or NaN."""
-    followed = {name for one in system.settings.noise.values() for name in one.indicators}
-    for name in sorted(set(rows["indicator"].tolist()) - followed - {""}):
-        own, levels = np.flatnonzero(rows["indicator"] == name), np.full(len(rows), np.nan)
-        own = own[np.argsort(rows["time"][own])]
-        times, wanted = rows["time"][own], (found.column == "rv") & (rows["body"] == "primary")
-        nearest = own[np.searchsorted((times[1:] + times[:-1]) / 2, rows["time"])]
-        wanted &= np.abs(rows["time"][nearest] - rows["time"]) <= _SAME_NIGHT_DAYS
-        wanted &= np.isnan(rows[INDICATOR_PREFIX + name])
-        levels[wanted] = found.sigmas[nearest[wanted]]
-        yield name, levels
+    system: System, found: Residuals, numbers: NDArray[np.intp]
+) -> Iterator[tuple[str, Array]]:
+    """For each indicator that nothing ties to the RVs: its value at each of these, or NaN."""
+    processes, parts = system.given.section("noise"), defaultdict(list)
+    followed = {name for one in processes for name in processes.section(one, "indicators")}
+    for term in system.terms.values():
+        for one in term.series():
+            if one.indicator not in {"", *followed}:
+                entries = system.values.entries(term, one.rows)
+                parts[one.indicator].append([term.rows["time"][one.rows], found.sigmas[entries]])
+    for name in sorted(parts):
+        mjd, both = system.observations.cells("time", numbers), np.hstack(parts[name])
+        times, levels = both[:, np.argsort(both[0])]
+        nearest = np.searchsorted((times[1:] + times[:-1]) / 2, mjd)
+        wanted = np.abs(times[nearest] - mjd) <= _SAME_NIGHT_DAYS
+        wanted &= np.isnan(system.observations.cells(INDICATOR_PREFIX + name, numbers))
+        yield name, np.where(wanted, levels[nearest], np.nan)
 
 
-def _with_indicators(system: System, found: Residuals, rows: Observations) -> Iterator[str]:
-    indicators = dict(_levels(system, found, rows))
+def _with_indicators(system: System, found: Residuals) -> Iterator[str]:
+    rvs = _primarys_rvs(system)
+    indicators = dict(_levels(system, found, found.row[rvs]))
     for name, levels in indicators.items():
         if (own := np.isfinite(levels)).sum() < whiteness.FEWEST_ROWS:
             continue
-        chance, coefficient = whiteness.correlation_with(levels[own], found.sigmas[own])
+        chance, coefficient = whiteness.correlation_with(levels[own], found.sigmas[rvs[own]])
         if chance * len(indicators) <= _CHANCE:
             listed = f"indicators: [{_key(name)}]"
-            process = next(iter(system.settings.noise), None)
+            process = next(iter(system.given.section("noise")), None)
             cure = (
-                f"`{listed}` to `noise.{process}`" if process else _spots(len(rows), f", {listed}")
+                f"`{listed}` to `noise.{process}`"
+                if process
+                else _spots(len(found.row), f", {listed}")
             )
             yield (
                 f"The RV residuals follow the indicator {name}, with a rank correlation of "
@@ -105,21 +122,23 @@ def _with_indicators(system: System, found: Residuals, rows: Observations) -> It
             )
 
 
-def _in_the_tails(system: System, found: Residuals, rows: Observations) -> Iterator[str]:
-    names = np.unique(rows["instrument"]).tolist()
-    heavy = [name for name in names if f"{name}.degrees_of_freedom" in system.layout.slots]
-    gaussian = ~np.isin(rows["instrument"], heavy) & ~np.isin(rows["kind"], ["hgca", "indicator"])
-    pairs = zip(rows["instrument"][gaussian].tolist(), found.column[gaussian].tolist(), strict=True)
-    groups = [
-        (rows["instrument"] == one) & (found.column == column) for one, column in sorted(set(pairs))
-    ]
-    groups = [own for own in groups if own.sum() >= whiteness.FEWEST_ROWS]
+def _in_the_tails(system: System, found: Residuals) -> Iterator[str]:
+    groups = defaultdict(list)
+    for term in system.terms.values():
+        if not term.may_have_outliers or any(one.indicator for one in term.series()):
+            continue
+        own = found.sigmas[system.values.of(term)]
+        for name, column in product(term.instruments, term.columns):
+            if f"{name}.degrees_of_freedom" not in system.layout.slots:
+                chosen = (term.rows["instrument"] == name)[term.value_rows]
+                groups[name, column].append(own[chosen & (term.value_columns == column)])
+    joined = ((name, np.concatenate(groups[name, column])) for name, column in sorted(groups))
+    tested = [(name, own) for name, own in joined if len(own) >= whiteness.FEWEST_ROWS]
     told = set()
-    for own in groups:
-        sigmas, instrument = found.sigmas[own], str(rows["instrument"][own][0])
+    for instrument, sigmas in tested:
         chance, kurtosis = whiteness.heavy_tails(sigmas)
         is_far = np.abs(sigmas).max() > _LEAST_OUTLIER_SIGMAS
-        if chance * len(groups) <= _CHANCE and is_far and instrument not in told:
+        if chance * len(tested) <= _CHANCE and is_far and instrument not in told:
             told.add(instrument)
             yield (
                 f"The residuals of {instrument} have heavy tails: their kurtosis is "
@@ -130,15 +149,14 @@ def _in_the_tails(system: System, found: Residuals, rows: Observations) -> Itera
 
 
 def unmodelled_noise(system: System, found: Residuals) -> Iterator[str]:
-    rows = system.observations.select(found.row)
     for test in (_in_time, _with_indicators, _in_the_tails):
-        yield from test(system, found, rows)
+        yield from test(system, found)
 
 
 def _near_rotation(draft: Draft) -> Iterator[str]:
     """Two periods are not told apart if they drift by under half a cycle in the data."""
     span = float(np.ptp(draft.system.span_mjd))
-    for name, process in draft.system.settings.noise.items():
+    for name, process in draft.settings.noise.items():
         entry = draft.summary["parameters"].get(f"{name}.period")
         if entry is None or process.kernel == "oscillator":
             continue
@@ -169,12 +187,14 @@ def notes(draft: Draft) -> Iterator[str]:
     light = np.flatnonzero(found.weights < _LIGHT_WEIGHT)
     worst = list(dict.fromkeys(found.row[light[np.argsort(found.weights[light])]].tolist()))
     if worst:
-        rows = draft.system.observations
-        places = [
-            f"{rows['instrument'][row]} on {date_text(rows['time'][row])}" for row in worst[:5]
-        ]
+        cells = partial(draft.system.observations.cells, numbers=np.array(worst[:5]))
+        named = zip(cells("instrument"), cells("time"), strict=True)
+        places = [f"{instrument} on {date_text(mjd)}" for instrument, mjd in named]
         more = f", and {len(worst) - 5} more" * (len(worst) > 5)
         yield (
             f"Student-t errors give a weight under {_LIGHT_WEIGHT:g} to {', '.join(places)}{more}. "
             "The table of residuals has each row's weight."
         )
+
+
+REMARKS = Remarks(warnings=warnings, notes=notes, harmless_bounds=HARMLESS_BOUNDS)

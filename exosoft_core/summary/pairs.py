@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from math import exp, hypot
 
-from exosoft_core.assembly.ties import PLANE
 from exosoft_core.core.model.system import System
+from exosoft_core.core.model.ties import PLANE
 from exosoft_core.core.priors.parameters import KINDS, split_name
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.pairs import pairs_at, reported_orbits, true_pairs
@@ -13,7 +13,7 @@ from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording import quoting
 from exosoft_core.results.wording.rounding import significant
 from exosoft_core.results.wording.units import plain_unit
-from exosoft_core.summary.remarks import Draft
+from exosoft_core.summary.remarks import Draft, Remarks
 
 TWINS = (
     "Where a pair has a twin mutual inclination, the data cannot tell which side of each orbit is "
@@ -44,7 +44,7 @@ def _joint_priors(system: System) -> dict[str, Json]:
         return {"shape": words, "constants": {}, "range": None, "measured": None}
 
     found = {}
-    for name in system.settings.observable_prior:
+    for name in system.ties.observable_prior:
         for key in ("period", "eccentricity", "periastron_time"):
             found[f"{name}.{key}"] = {"shape": "observable-based"}
     for name, tie in system.ties.ratios.items():
@@ -73,7 +73,7 @@ def entries(draft: Draft) -> Json:
 
 
 def warnings(draft: Draft) -> Iterator[str]:
-    if "orbitize" in draft.system.settings.observable_prior.values():
+    if "orbitize" in draft.system.ties.observable_prior.values():
         yield (
             "The `orbitize` form of `observable_prior` is an inverse power of the Jacobian, and "
             "draws a short arc strongly to long periods and high eccentricities. Use it to compare "
@@ -83,11 +83,9 @@ def warnings(draft: Draft) -> Iterator[str]:
 
 def notes(draft: Draft) -> Iterator[str]:
     system, weighting = draft.system, draft.stored.posterior.weighting
-    if (stability := system.settings.stability) is None or weighting is None:
+    if (stability := system.ties.stability) is None or weighting is None:
         return
-    share = (
-        "" if system.settings.observable_prior else significant(100 * exp(weighting.log_share), 2)
-    )
+    share = "" if system.ties.observable_prior else significant(100 * exp(weighting.log_share), 2)
     yield (
         f"The prior is cut to the systems that meet `stability: {stability.criterion}`"
         + f", {share} % of it," * bool(share)
@@ -128,3 +126,6 @@ def lines(summary: Json) -> Iterator[str]:
     yield from quoting.aligned(rows)
     if any(key == "twin_mutual_inclination" for _, key, *_ in found):
         yield from quoting.paragraphs([TWINS])
+
+
+REMARKS = Remarks(entries=entries, warnings=warnings, notes=notes, lines=lines)

@@ -1,16 +1,7 @@
-"""What the `warnings` module of a kind of measurement, of the noise or of counting is shown.
+"""The form in which a kind of measurement, or a topic, adds to the summary: its `REMARKS`."""
 
-Such a module may have any of these:
-
-- `entries(draft)`: further keys of summary.json;
-- `warnings(draft)` and `notes(draft)`: sentences;
-- `causes(draft)`: warnings that explain a misfit; they lead, and replace the usual advice on it;
-- `lines(summary)`: further lines of summary.txt;
-- `HARMLESS_BOUNDS`: by key, the sides ("lower", "upper") that a posterior may press against.
-"""
-
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from exosoft_core.core.model.system import System
@@ -18,19 +9,26 @@ from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording.rounding import significant
 from exosoft_core.results.wording.units import MJD, friendly_unit
+from exosoft_core.settings.schema import SystemSettings
 
 
 @dataclass(frozen=True)
 class Draft:
+    """A summary that is being written, and the fit that it is of."""
+
     stored: Analysed
     summary: Json
-    """All but its warnings and notes. Every module's `entries` are added before those are made."""
+    """All but its warnings and notes. All `entries` are added before those are made."""
     search: Json | None = None
     """The content of search.json, if the target has a search."""
 
     @property
     def system(self) -> System:
         return self.stored.problem.system
+
+    @property
+    def settings(self) -> SystemSettings:
+        return self.stored.problem.settings
 
     @cached_property
     def medians(self) -> dict[str, float]:
@@ -54,3 +52,21 @@ class Draft:
             if found := list(check(self.medians | own)):
                 return [f"In one mode, {warning}" for warning in found]
         return []
+
+
+def _none(_: object) -> Iterable[str]:
+    return ()
+
+
+@dataclass(frozen=True)
+class Remarks:
+    entries: Callable[[Draft], Json] = lambda draft: {}
+    """Further keys of summary.json."""
+    causes: Callable[[Draft], Iterable[str]] = _none
+    """Warnings that explain a misfit. They lead, and replace the usual advice on it."""
+    warnings: Callable[[Draft], Iterable[str]] = _none
+    notes: Callable[[Draft], Iterable[str]] = _none
+    lines: Callable[[Json], Iterable[str]] = _none
+    """Further lines of summary.txt, from the finished summary."""
+    harmless_bounds: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """By key, the sides ("lower", "upper") that a posterior may press against."""

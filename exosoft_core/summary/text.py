@@ -1,7 +1,5 @@
 """summary.txt."""
 
-from exosoft_core.measurements.kinds import kind_parts
-from exosoft_core.results.roles import offered
 from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording.quoting import (
     MODES_ABREAST,
@@ -15,6 +13,7 @@ from exosoft_core.results.wording.quoting import (
     units_of,
     verdict_line,
 )
+from exosoft_core.summary.contributors import remarks_on
 
 _DECIDERS = {"prior": "the prior", "measured": "a measured value"}
 
@@ -46,7 +45,7 @@ def summary_text(summary: Json) -> str:
         "",
         *paragraphs([*fit_lines(summary), *summary["notes"]]),
     ]
-    for further in offered(kind_parts("remarks"), "lines", summary["data"]["rows"]):
-        if own := list(further(summary)):
+    for further in remarks_on(summary["data"]["rows"]):
+        if own := list(further.lines(summary)):
             lines += ["", *own]
     return "\n".join(lines) + "\n"

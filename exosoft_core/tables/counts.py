@@ -6,8 +6,9 @@ from contextlib import suppress
 import numpy as np
 from astropy.time import Time
 
+from exosoft_core.core.orbits.constants import JD_OF_MJD_ZERO
 from exosoft_core.settings.data import DataEntry
-from exosoft_core.settings.dates import EARLIEST_MJD, JD_OF_MJD_ZERO, LATEST_MJD, calendar_mjd
+from exosoft_core.settings.dates import EARLIEST_MJD, LATEST_MJD, calendar_mjd
 from exosoft_core.tables.cells import readings
 from exosoft_core.tables.findings import Findings
 from exosoft_core.tables.labels import DAY_OFFSET, key_of, plain

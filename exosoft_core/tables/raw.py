@@ -3,8 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from exosoft_core.errors import InputError
-from exosoft_core.settings.text import suggestion
+from exosoft_core.errors import InputError, suggestion
 from exosoft_core.tables.cells import parse_number
 from exosoft_core.tables.labels import Vocabulary
 

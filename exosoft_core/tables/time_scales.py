@@ -10,7 +10,7 @@ import warnings
 import erfa
 import numpy as np
 
-from exosoft_core.settings.dates import JD_OF_MJD_ZERO
+from exosoft_core.core.orbits.constants import JD_OF_MJD_ZERO
 from exosoft_core.tables.labels import key_of, plain
 from exosoft_core.tables.numbers import Floats
 from exosoft_core.tables.raw import Column, RawTable

@@ -8,9 +8,9 @@ from typing import get_args
 import numpy as np
 from astropy.time import Time
 
+from exosoft_core.core.orbits.constants import JD_OF_MJD_ZERO
 from exosoft_core.settings.data import DataEntry, TimeScale
 from exosoft_core.settings.dates import (
-    JD_OF_MJD_ZERO,
     calendar_mjd,
     evident_order,
     is_calendar_date,

@@ -2,11 +2,12 @@ from pathlib import Path
 
 import pytest
 import yaml
+from wide import wide
 
 from exosoft_core.commands.main import main
+from exosoft_core.core.priors.given import Parameter
 from exosoft_core.reading.ingest import read_observations
 from exosoft_core.settings.loading import read_target
-from exosoft_core.settings.priors import Parameter
 
 TARGET = Path("config/targets/mystar.yaml")
 SETTINGS = {
@@ -55,7 +56,7 @@ def test_a_joint_fit(imported):
     assert orbit.periastron_time.range == (50000, 55000)
     assert target.instruments["default"].jitter.fixed == 0
     assert target.instruments["1"].offset.range == (-50, 50)
-    observations = read_observations(target)
+    observations = wide(read_observations(target))
     assert observations["instrument"].tolist()[:3] == ["0", "0", "1"]
     assert (observations["pa"][3], observations["sep"][3]) == (30, 400)
     assert "nSamples" in account

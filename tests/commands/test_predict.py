@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from astropy.table import Table
 from results import fits
+from wide import wide
 
 from exosoft_core.commands.main import main
 
@@ -16,7 +17,7 @@ def test_one_instant_in_every_spelling_is_where_the_companion_was_seen(capsys):
     assert main(["predict", "star", "2020-01-01", "JD 2458849.5", "58849", "--format", "ecsv"]) == 0
     table = Table.read(capsys.readouterr().out, format="ascii.ecsv")
     assert set(table["mjd"]) == {58849}
-    rows = fits.imaged().problem.observations
+    rows = wide(fits.imaged().problem.observations)
     main(["predict", "results/star", *map(str, rows["time"]), "--format", "ecsv"])
     table = Table.read(capsys.readouterr().out, format="ascii.ecsv")
     assert np.abs(table["median"][table["name"] == "b.ra"] - rows["ra"]).max() < 3 * 15

@@ -9,7 +9,8 @@ from figures.reading import collisions, xy
 from model.systems import rv
 
 from exosoft_core.counting.outcome import conclude
-from exosoft_core.figures.counting import FIGURES
+from exosoft_core.figures.counting.evidences import search
+from exosoft_core.figures.counting.residuals import detection_limits, periodogram
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.report import counting as methods
 from exosoft_core.report.phrase import joined
@@ -33,7 +34,10 @@ def fit():
 
 
 def test_the_figures_show_the_summary(fit):
-    figures = {plot.name: plot.draw() for plot in (build(fit) for build in FIGURES.values())}
+    figures = {
+        plot.name: plot.draw()
+        for plot in (build(fit) for build in (periodogram, detection_limits, search))
+    }
     assert [collisions(one) for one in figures.values()] == [[], [], []]
     counts, inclusion = figures["search"].axes
     assert xy(counts, "measured")[1, :3] == pytest.approx([-790, -20, 0])

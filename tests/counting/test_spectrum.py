@@ -62,7 +62,7 @@ def test_power_is_what_generalised_least_squares_gains(kind):
     stored = star(kind)
     series, adjustment = prepared(stored)
     adjustment = observed_again(adjustment, np.random.default_rng(2))
-    found, rows = scan.scan(series, adjustment), stored.problem.observations
+    found, rows = scan.scan(series, adjustment), stored.problem.observations.of_kind("rv")
     order = adjustment.fitted.row
     mjd, axes = rows["time"][order], series.directions
     if kind == "scans":

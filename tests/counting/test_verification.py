@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from exosoft_core.verification.counting import judge, run_star
+from suites.counting.trials import judge, run_star
 
 
 def stars(sharpening=1.0):

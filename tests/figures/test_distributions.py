@@ -19,7 +19,7 @@ from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.ticks import linear_ticks, shorten
 from exosoft_core.figures.drawing.wording import Wording
 from exosoft_core.figures.posterior.marginals import overlaid
-from exosoft_core.fitting.driver import fit
+from exosoft_core.fitting.driver import fit_problem
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.settings.outputs import Plots
 from exosoft_core.settings.schema import Sampler
@@ -206,7 +206,7 @@ def test_with_the_likelihood_off_every_prior_curve_follows_its_draws():
     """
     problem = problem_of(settings, rv())
     sampler = Sampler(method="monte_carlo", ess=30_000, replicas=2, prior_only=True)
-    plots = plots_of(Analysed.of(problem, fit(problem.posterior_for(True), sampler)))
+    plots = plots_of(Analysed.of(fit_problem(problem, sampler)))
     assert list(plots) == ["rv", "marginals", "priors", "corner", "traces"]
     figure = plots["priors"].draw()
     assert len(figure.axes) == 6 and "PRIOR ONLY" in [text.get_text() for text in figure.texts]

@@ -4,13 +4,13 @@ from pathlib import Path
 
 import numpy as np
 import yaml
+from wide import Wide
 
 from exosoft_core.assembly.building import build_problem
 from exosoft_core.assembly.problem import Problem
-from exosoft_core.core.model.motion import motion
-from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.paths import Paths
 from exosoft_core.core.model.quantities import Quantities
-from exosoft_core.fitting.driver import fit
+from exosoft_core.fitting.driver import fit_problem
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.schema import Sampler, SystemSettings
@@ -36,7 +36,7 @@ def _written(text):
 
 def problem_of(settings, *rows):
     """Settings, as YAML or as a dict, with these rows."""
-    return Problem(validate(SystemSettings, _written(settings), "test"), Observations.join(rows))
+    return Problem(validate(SystemSettings, _written(settings), "test"), Wide.join(rows))
 
 
 def simulated(target, truth=None, folder=Path("nowhere")):
@@ -46,7 +46,7 @@ def simulated(target, truth=None, folder=Path("nowhere")):
 
 
 def fitted(problem, **sampler):
-    return Analysed.of(problem, fit(problem.posterior, Sampler(**({"ess": 1000} | sampler))))
+    return Analysed.of(fit_problem(problem, Sampler(**({"ess": 1000} | sampler))))
 
 
 def fixing(values):
@@ -67,8 +67,9 @@ def paths(values, mjd, body, from_primary):
     """The kernel's north and east offsets and RV of a body in a system of fixed elements."""
     images = [image(name) for name in fixing(values)["companions"]]
     posterior = problem_of(fixing(values), rv(), *images).posterior
-    found = motion(posterior, np.empty((1, 0)), np.atleast_1d(mjd), body, from_primary)
-    return np.array([found.north_mas, found.east_mas, found.velocity]).sum(axis=2)[:, 0]
+    found, mjd = Paths(posterior, np.empty((1, 0)), body, from_primary), np.atleast_1d(mjd)
+    offsets = found.offsets_mas(mjd)[0]
+    return np.array([offsets.real, offsets.imag, found.velocities(mjd)[0]])
 
 
 def reported(problem, **values):
@@ -80,18 +81,18 @@ def reported(problem, **values):
 
 def rv(time=(58000, 58400, 59000), rv=0.0, rv_err=1.0, **cells):
     usual = {"kind": "rv", "instrument": "spec", "body": "primary", "relative_to": "observer"}
-    return Observations.from_columns(time=time, rv=rv, rv_err=rv_err, **(usual | cells))
+    return Wide.from_columns(time=time, rv=rv, rv_err=rv_err, **(usual | cells))
 
 
 def image(body="B", time=58500, instrument="camera", **cells):
     cells = cells or {"ra": 100.0, "ra_err": 1.0, "dec": 100.0, "dec_err": 1.0}
-    return Observations.from_columns(
+    return Wide.from_columns(
         kind="astrometry", time=time, instrument=instrument, body=body, **cells
     )
 
 
 def hgca(**cells):
-    return Observations.from_columns(
+    return Wide.from_columns(
         kind="hgca",
         instrument=["hipparcos", "hipparcos_gaia", "gaia"],
         body="primary",

@@ -57,7 +57,7 @@ def test_added_companions_nest_among_the_named_by_period(every_instruction_set):
     for row, found in enumerate(posterior.log_likelihood(points)):
         twin = Twin(problem.observations, {name: one[row] for name, one in values.items()})
         assert found == pytest.approx(twin.log_likelihood({"spec.offset": None}), rel=1e-8)
-    assert Problem.from_json(problem.to_json(), "text").system.added == ["c", "d"]
+    assert Problem.restored(*problem.stored(), "text").system.added == ["c", "d"]
 
 
 @pytest.mark.parametrize("moving", [0, 1, 2, 3])

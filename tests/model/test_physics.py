@@ -8,7 +8,7 @@ import rebound
 from model.systems import paths
 from model.twin import GM, METRES_PER_SECOND, YEAR_DAYS
 
-from exosoft_core.verification.keplerian import observables
+from suites.verification.keplerian import observables
 
 START_MJD = 58000.0
 # The primary's mass, the companion's, and the period in years.

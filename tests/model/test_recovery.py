@@ -10,7 +10,7 @@ from exosoft_core.assembly.truth import reported_truth
 from exosoft_core.core.orbits.angles import wrap
 from exosoft_core.core.priors.parameters import kind_of
 from exosoft_core.results.checks.convergence import assess
-from exosoft_core.verification.keplerian import observables
+from suites.verification.keplerian import observables
 
 SIGMAS = 4.5
 """Some 300 quantities are tested, and 300 Gaussians all stay inside it 499 times in 500."""

@@ -6,6 +6,7 @@ import yaml
 from model.systems import CHECK, simulated
 from model.twin import Bodies, Twin
 from scipy import stats
+from wide import wide
 
 import exosoft_core as xs
 from exosoft_core.assembly.truth import reported_truth
@@ -57,7 +58,7 @@ def test_every_feature_has_the_twins_model_and_noise():
 @pytest.mark.parametrize("coordinate", ["sep", "pa"])
 def test_lone_separations_and_angles(coordinate):
     data = {"camera": table("astrometry", 200, coordinates=coordinate)}
-    rows = simulated(target(data), TRUTH).observations
+    rows = wide(simulated(target(data), TRUTH).observations)
     assert [name for name in ("ra", "sep", "pa") if np.isfinite(rows[name]).any()] == [coordinate]
     assert 1e-5 < stats.chi2(200).cdf(Twin(rows, TRUTH).chi2) < 1 - 1e-5
 
@@ -65,7 +66,7 @@ def test_lone_separations_and_angles(coordinate):
 @pytest.mark.parametrize("zero_point", [{"spec.offset": 9e4}, {"default.offset": 9e4}])
 def test_a_percentage_is_of_each_observables_mean_absolute_signal(zero_point):
     data = {"spec": table(noise="5%"), "camera": table("astrometry", noise="2 %")}
-    rows = simulated(target(data), TRUTH | zero_point).observations
+    rows = wide(simulated(target(data), TRUTH | zero_point).observations)
     states = Bodies(TRUTH).states(rows["time"])
     north, east, _ = np.abs(states["B"] - states["primary"])[:, 20:].mean(axis=1)
     assert rows["rv_err"][:20] == pytest.approx(0.05 * np.abs(states["primary"][2, :20]).mean())
@@ -75,7 +76,7 @@ def test_a_percentage_is_of_each_observables_mean_absolute_signal(zero_point):
 
 def test_the_seed_alone_fixes_the_data():
     first, again, other = (
-        simulated(target({"spec": table()}, seed=seed), TRUTH).observations["rv"]
+        simulated(target({"spec": table()}, seed=seed), TRUTH).observations.of_kind("rv")["rv"]
         for seed in (4, 4, 5)
     )
     assert first.tolist() == again.tolist() != other.tolist()
@@ -105,7 +106,7 @@ def test_what_truth_leaves_out_is_as_the_target_fixes_it_or_off():
 
 
 def test_a_simulation_with_no_truth_is_noise():
-    rows = simulated(target({"spec": table(count=400)})).observations
+    rows = wide(simulated(target({"spec": table(count=400)})).observations)
     assert stats.kstest(rows["rv"], "norm", args=(0, 2)).pvalue > 1e-5
 
 
@@ -194,7 +195,9 @@ def test_simulated_rows_join_those_of_files_and_leave_them_alone(folder, capsys)
     more = "extends: made\ndata: {all: {file: made.ecsv, kind: rv}}\nsimulation: {seed: 9}"
     (folder / "config/targets/more.yaml").write_text(more)
     old, joined = (
-        xs.load_target(f"config/targets/{name}.yaml").posterior.system.observations["rv"]
+        xs.load_target(f"config/targets/{name}.yaml").posterior.system.observations.of_kind("rv")[
+            "rv"
+        ]
         for name in ("made", "more")
     )
     assert (len(joined), joined[:18].tolist()) == (18 + len(old), old[:18].tolist())

@@ -149,13 +149,13 @@ def test_a_point_of_the_wrong_length_is_refused():
         problem_of(ONE, rv()).posterior.log_prob(np.ones(3))
 
 
-def test_a_problem_survives_json():
+def test_a_problem_survives_being_stored():
     settings = KNOWN + "companions: {B: {omega: {range: [330, 40]}}, A b: {}}\ntrend: {slope: {}}"
     rows = rv(activity_s=[0.1, 0.3, 0.2], instrument="007"), image(pa=1 / 3, pa_err=0.1), hgca()
     plain = problem_of(settings, *rows)
     problem = Problem(plain.settings, plain.observations, {}, {"B.mass": 0.1}, ("so",), {"f": "ab"})
-    again = Problem.from_json(problem.to_json(), "text")
-    assert again.to_json() == problem.to_json()
+    again = Problem.restored(*problem.stored(), "text")
+    assert again.stored()[0] == problem.stored()[0]
     assert (again.settings, again.truth, again.warnings) == (
         problem.settings,
         problem.truth,
@@ -163,5 +163,5 @@ def test_a_problem_survives_json():
     )
     points = problem.posterior.draw_prior(5, np.random.default_rng(1))
     assert again.posterior.log_prob(points).tolist() == problem.posterior.log_prob(points).tolist()
-    with pytest.raises(InputError, match="text: format version 3"):
-        Problem.from_json(problem.to_json().replace('version": 2', 'version": 3'), "text")
+    with pytest.raises(InputError, match="text: format version 4"):
+        Problem.restored(problem.stored()[0].replace('version": 3', 'version": 4'), {}, "text")

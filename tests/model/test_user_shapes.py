@@ -75,7 +75,7 @@ def test_a_shape_may_have_a_gap_and_a_step(build, every_instruction_set):
 def test_a_stored_problem_needs_no_priors_py(build, tmp_path):
     problem = build("def rising(x): return x", eccentricity={"prior": "rising", "range": [0, 0.5]})
     (tmp_path / "priors.py").unlink()
-    assert_prior_is(Problem.from_json(problem.to_json(), "text"), stats.beta(2, 1, scale=0.5))
+    assert_prior_is(Problem.restored(*problem.stored(), "text"), stats.beta(2, 1, scale=0.5))
 
 
 @pytest.mark.parametrize(

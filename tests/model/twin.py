@@ -8,6 +8,7 @@ from astropy import constants, units
 from scipy.linalg import block_diag
 from scipy.spatial.transform import Rotation
 from scipy.stats import multivariate_normal
+from wide import wide
 
 YEAR_DAYS = units.yr.to(units.d)
 GM = constants.GM_sun.to_value(units.au**3 / units.d**2)
@@ -109,6 +110,7 @@ class Twin:
     """The residuals of some rows, their dense covariance, and how the linear terms enter."""
 
     def __init__(self, rows, values, trend_mjd=None):
+        rows = wide(rows)
         self.rows, self.values = rows, values
         dated = rows["time"][rows["kind"] != "hgca"]
         dated = dated if dated.size else rows["time"]

@@ -3,8 +3,7 @@
 import numpy as np
 from model.systems import rv
 from scipy import linalg, special
-
-from exosoft_core.core.model.observations import Observations
+from wide import Wide
 
 PLANET = """
 companions:
@@ -35,7 +34,7 @@ def seasons(count, seed=1, level=0.0, **cells):
 
 def indicator(name, times, instrument="spec", level=0.0):
     random = np.random.default_rng(len(times))
-    return Observations.from_columns(
+    return Wide.from_columns(
         kind="indicator",
         time=times,
         instrument=instrument,
@@ -86,14 +85,14 @@ def _derivatives(kernel, lag, of, radius=0.02):
 def _strength(given, of, instrument, indicator, key):
     if indicator:
         return of.get(f"{indicator}.{key.replace('amplitude', 'coefficient')}", 0.0)
-    if given.instruments and instrument not in given.instruments:
+    if given["instruments"] and instrument not in given["instruments"]:
         return 0.0
     return of.get(f"{instrument}.{key}", of.get(key, 0.0))
 
 
 def process_matrix(settings, values, times, instruments, indicators):
     total = np.zeros((len(times), len(times)))
-    for name, given in settings.noise.items():
+    for name, given in settings["noise"].items():
         of = {key.removeprefix(f"{name}."): one for key, one in values.items() if name in key}
         a, b = (
             np.array(
@@ -105,9 +104,9 @@ def process_matrix(settings, values, times, instruments, indicators):
             for key in ("amplitude", "derivative_amplitude")
         )
         lag = np.subtract.outer(times, times)
-        total += np.outer(a, a) * np.real(_decaying(given.kernel, np.abs(lag), of))
+        total += np.outer(a, a) * np.real(_decaying(given["kernel"], np.abs(lag), of))
         if b.any():
-            once, twice = _derivatives(given.kernel, lag, of)
+            once, twice = _derivatives(given["kernel"], lag, of)
             b = b / np.sqrt(-twice[0, 0])
             total += (np.outer(b, a) - np.outer(a, b)) * once - np.outer(b, b) * twice
     return total
@@ -126,7 +125,7 @@ def covariance_of(posterior, point):
     )
     indicators = np.concatenate([term.rows["indicator"] for term in terms])
     covered = bodies == "primary"
-    matrix = process_matrix(posterior.system.settings, values, times, instruments, indicators)
+    matrix = process_matrix(posterior.system.given, values, times, instruments, indicators)
     errors = np.concatenate([term.errors for term in terms])
     jitters = np.array([values[name] for term in terms for name in term.jitters])
     return matrix * np.outer(covered, covered) + np.diag(errors**2 + jitters**2)

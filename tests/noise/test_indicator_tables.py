@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from wide import wide
 
 from exosoft_core.errors import InputError
 from exosoft_core.reading.ecsv import write_observations
@@ -21,7 +22,9 @@ AS_DACE = {"unit": "m/s", "time_format": "rjd"}
 def read(tmp_path):
     def read(content, **keys):
         (tmp_path / "table").write_text(content)
-        return read_entries({"key": validate(DataEntry, {"file": "table", **keys}, "")}, tmp_path)
+        return wide(
+            read_entries({"key": validate(DataEntry, {"file": "table", **keys}, "")}, tmp_path)
+        )
 
     return read
 

@@ -139,7 +139,7 @@ def test_predictions_and_draws_follow_the_covariance(kernel):
     residual, count = found.residual[covariance.entries], len(covariance.entries)
     times, values = np.append(covariance.rows.mjd, grid), plain.values_at(posterior, point)
     names = ["spec"] * len(times), [""] * len(times)
-    whole = plain.process_matrix(posterior.system.settings, values, times, *names)
+    whole = plain.process_matrix(posterior.system.given, values, times, *names)
     across = whole[count:, :count]
     gain = across @ np.linalg.inv(whole[:count, :count] + np.diag(covariance.error**2))
     mean, sigma = covariance.conditional(residual, Epochs(grid, covariance.rows.couplings[:40]))

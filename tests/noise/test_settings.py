@@ -61,7 +61,7 @@ def test_a_stored_problem_has_the_same_likelihood():
   spots: {kernel: rotation, period: 9 d, instruments: spec, indicators: fwhm}
 instruments: {old: {likelihood: student_t}}"""
     problem = problem_of(settings, *RVS, FWHM)
-    again = Problem.from_json(problem.to_json(), "test").posterior
+    again = Problem.restored(*problem.stored(), "test").posterior
     points = again.draw_prior(3, np.random.default_rng(1))
     assert np.array_equal(again.log_prob(points), problem.posterior.log_prob(points))
 
@@ -123,7 +123,9 @@ def _simulated(truth, settings):
     data = {
         "spec": {"kind": "rv", "epochs": {"start": 58000, "end": 61000, "count": 3001}, "noise": 1}
     }
-    return simulated({"simulation": {"data": data}} | settings, truth).observations["rv"]
+    return simulated({"simulation": {"data": data}} | settings, truth).observations.of_kind("rv")[
+        "rv"
+    ]
 
 
 def test_the_simulator_draws_the_process_with_its_period_in_days():

@@ -54,21 +54,26 @@ def test_outliers_are_told_student_t_for_their_instrument_alone():
     assert _warnings(*rows, settings=_advice(warning)) == []
 
 
-def _review(settings, rows, **entries):
-    posterior = problem_of(f"instruments: {{spec: {settings}", rows).posterior
+def _draft(settings, rows, **entries):
+    problem = problem_of(f"instruments: {{spec: {settings}", rows)
+    posterior = problem.posterior
     system, found = posterior.system, residuals(posterior, np.empty(0))
     detections = SimpleNamespace(found=system.orbits)
     stored = SimpleNamespace(posterior=posterior, residuals=found, detections=detections)
     summary = {"converged": True, "parameters": entries}
     return SimpleNamespace(
-        system=system, stored=stored, summary=summary, medians=system.layout.fixed
+        system=system,
+        settings=problem.settings,
+        stored=stored,
+        summary=summary,
+        medians=system.layout.fixed,
     )
 
 
 def test_rows_of_little_weight_are_named():
     rows = rv(58849 + np.arange(20.0), 30.0 * (np.arange(20) == 4))
     settings = "{likelihood: student_t, degrees_of_freedom: 4, jitter: 0, offset: 0}}"
-    (note,) = notes(_review(settings, rows))
+    (note,) = notes(_draft(settings, rows))
     assert "to spec on 2020-01-05." in note
 
 
@@ -81,7 +86,7 @@ noise: {{spots: {{kernel: quasi_periodic, amplitude: 1, period: 20, decay: 40, s
 companions: {{b: {{period: {days} d, semi_amplitude: 0.1, eccentricity: 0, omega: 0,
                  periastron_time: 58000}}}}"""
     period = {"spots.period": {"median": 20, "interval_68": [19.8, 20.2]}}
-    said = list(warnings(_review(settings, rv(TIMES, WHITE), **period)))
+    said = list(warnings(_draft(settings, rv(TIMES, WHITE), **period)))
     assert [words in one for one in said] == [True] * bool(words)
 
 

@@ -1,6 +1,7 @@
 import socket
 
 import pytest
+from wide import wide
 
 from exosoft_core.errors import InputError
 from exosoft_core.reading.ingest import read_entries
@@ -27,7 +28,7 @@ def read(tmp_path_factory):
     def read(content, companions=("b",), parallax_mas=None, **keys):
         (folder / "table").write_bytes(content if isinstance(content, bytes) else content.encode())
         entry = validate(DataEntry, {"file": "table", **keys}, "entry")
-        return read_entries({"key": entry}, folder, companions, parallax_mas)
+        return wide(read_entries({"key": entry}, folder, companions, parallax_mas))
 
     return read
 

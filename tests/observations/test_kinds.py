@@ -15,16 +15,18 @@ from exosoft_core.tables.labels import Spelling, Vocabulary
 from exosoft_core.tables.sources.detection import read_raw_table
 
 DECLARATION = """
-from exosoft_core.settings.declarations import EntryForm, Measurement
+from exosoft_core.core.declarations import Measurement
+
+DECLARATION = Measurement({"glow": "", "glow_err": ""}, labels={"passband": "V"})
+"""
+ENTRY = """
+from exosoft_core.settings.entry_forms import EntryForm
 from exosoft_core.settings.section import Name, Section
 
 class Keys(Section):
     passband: Name = "V"
 
-DECLARATION = Measurement(
-    {"glow": "", "glow_err": ""}, "", labels={"passband": "V"},
-    entry=EntryForm(("instrument", "columns"), Keys, roles=("glow", "glow_err")),
-)
+ENTRY = EntryForm(("instrument", "columns"), Keys, roles=("glow", "glow_err"))
 """
 READER = """
 import numpy as np
@@ -44,9 +46,9 @@ READER = Reader(Layout("glow", (group,), extend=extend), veto=veto)
 PROGRAM = """
 from pathlib import Path
 import pytest
-import exosoft_core.measurements.kinds
+import exosoft_core.core.kinds, exosoft_core.measurements
 exosoft_core.measurements.__path__.append(".")
-exosoft_core.measurements.kinds.NAMES += ("glow",)
+exosoft_core.core.kinds.NAMES += ("glow",)
 from exosoft_core.errors import InputError
 from exosoft_core.reading.ecsv import write_observations
 from exosoft_core.reading.ingest import read_entries
@@ -59,9 +61,9 @@ def read(*entries):
 glow = {"file": "t.csv", "kind": "glow", "passband": "R"}
 write_observations(read(glow), Path("own.ecsv"))
 for rows in (read(glow), read({"file": "own.ecsv"}), read({"file": "own.ecsv", "kind": "glow"})):
-    cells = [rows[name].item() for name in ("kind", "time", "glow", "glow_err", "passband")]
+    cells = [rows.cell(name, 0) for name in ("kind", "time", "glow", "glow_err", "passband")]
     assert cells == ["glow", 55000.0, 7.0, 0.5, "R"], cells
-assert read({"file": "t.csv"})["kind"].tolist() == ["rv"]
+assert list(read({"file": "t.csv"}).blocks) == ["rv"]
 for entries, message in (
     ([glow, {"file": "t.csv"}], "not with RVs"),
     ([glow | {"unit": "m/s"}], "`unit` does not apply to `kind: glow`"),
@@ -73,13 +75,32 @@ for entries, message in (
 """
 
 
+def _with_a_new_kind(folder, capabilities=("core.declaration", "entry", "reader"), reader=READER):
+    (folder / "glow/core").mkdir(parents=True)
+    (folder / "glow/__init__.py").write_text(f"CAPABILITIES = {capabilities}")
+    (folder / "glow/core/declaration.py").write_text(DECLARATION)
+    (folder / "glow/entry.py").write_text(ENTRY)
+    (folder / "glow/reader.py").write_text(reader)
+    (folder / "t.csv").write_text("MJD,RV (m/s),e_RV,Shine,e_Shine\n55000,1,2,7,0.5\n")
+    return subprocess.run([sys.executable, "-c", PROGRAM], cwd=folder, capture_output=True)
+
+
 def test_a_new_kind_is_validated_read_and_reread(tmp_path):
-    (tmp_path / "glow").mkdir()
-    (tmp_path / "glow/declaration.py").write_text(DECLARATION)
-    (tmp_path / "glow/reader.py").write_text(READER)
-    (tmp_path / "t.csv").write_text("MJD,RV (m/s),e_RV,Shine,e_Shine\n55000,1,2,7,0.5\n")
-    run = subprocess.run([sys.executable, "-c", PROGRAM], cwd=tmp_path, capture_output=True)
+    run = _with_a_new_kind(tmp_path)
     assert run.returncode == 0, run.stderr.decode()
+
+
+@pytest.mark.parametrize(
+    ("slip", "message"),
+    [
+        ({"capabilities": ("core.declaration", "entry", "reeder")}, "glow lists 'reeder'"),
+        ({"reader": READER.replace("READER =", "REEDER =")}, "has no attribute 'READER'"),
+        ({"reader": READER.replace("veto=", "vetoes=")}, "unexpected keyword argument 'vetoes'"),
+        ({"reader": "READER = {}"}, "READER must be a Reader"),
+    ],
+)
+def test_a_misspelt_capability_is_an_error(tmp_path, slip, message):
+    assert message in _with_a_new_kind(tmp_path, **slip).stderr.decode()
 
 
 def _stored(form, tmp_path):

@@ -4,6 +4,7 @@ import gzip
 
 import pytest
 from numpy.testing import assert_allclose
+from wide import wide
 
 from exosoft_core.reading.ingest import read_entries
 from exosoft_core.settings.data import DataEntry
@@ -205,7 +206,7 @@ def test_a_cds_table_is_described_by_the_readme_beside_it(tmp_path):
     other = DESCRIPTION.replace("rv.dat", "other.dat").replace("km/s", "m/s ")
     (tmp_path / "ReadMe").write_text(f"J/X/1/2  A star\n\n{other}\n{DESCRIPTION}\n(End)\n")
     (tmp_path / "rv.dat").write_text(DESCRIBED_ROWS)
-    assert_is_the_sample(read_entries({"rv": DataEntry(file="rv.dat")}, tmp_path))
+    assert_is_the_sample(wide(read_entries({"rv": DataEntry(file="rv.dat")}, tmp_path)))
 
 
 def test_a_row_out_of_line_with_a_fixed_width_header_is_refused(refusal):

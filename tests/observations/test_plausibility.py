@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from wide import wide
 
 from exosoft_core.reading.ingest import read_observations
 from exosoft_core.settings.loading import validate
@@ -21,7 +22,7 @@ def warnings_of(folder, files, **sections):
     for name, text in files.items():
         (folder / name).write_text(text)
     written = {"data": {name: name for name in files}, "companions": {"b": None}, **sections}
-    return read_observations(validate(Target, written, "target"), folder).warnings
+    return wide(read_observations(validate(Target, written, "target"), folder)).warnings
 
 
 @pytest.mark.parametrize(

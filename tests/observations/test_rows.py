@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from astropy.table import Table
 from numpy.testing import assert_array_equal
+from wide import wide
 
 from exosoft_core.reading.ecsv import write_observations
 from exosoft_core.reading.ingest import read_observations
@@ -138,6 +139,6 @@ def test_observations_ecsv_reads_back(read):
 
 
 def test_a_target_with_no_files_has_no_rows():
-    observations = read_observations(Target())
+    observations = wide(read_observations(Target()))
     assert len(observations) == 0
     assert len(Table.read(written(observations), format="ascii.ecsv")) == 0

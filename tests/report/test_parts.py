@@ -1,6 +1,4 @@
-"""What a `warnings` or `methods` module offers reaches the summary, the tables and the report."""
-
-from types import SimpleNamespace
+"""`Remarks` and `Prose` reach the summary, the tables and the report."""
 
 import numpy as np
 import pytest
@@ -10,51 +8,54 @@ from model.systems import fitted, problem_of, rv
 from results import fits
 
 from exosoft_core import open_result
+from exosoft_core.core.declarations import Kind
 from exosoft_core.core.priors.parameters import KINDS
 from exosoft_core.figures.drawing.wording import wording_of
 from exosoft_core.figures.listing import write_listing
-from exosoft_core.report import parts
+from exosoft_core.report import contributors as of_report
 from exosoft_core.report.parameters import parameter_tables
 from exosoft_core.report.phrase import plain
 from exosoft_core.report.publication import Publication
 from exosoft_core.report.references import Article, cite
+from exosoft_core.report.sentences import Prose
 from exosoft_core.report.table import Table
 from exosoft_core.results.checks.convergence import assess
 from exosoft_core.results.wording.units import friendly_unit, plain_unit
-from exosoft_core.settings.declarations import Kind
 from exosoft_core.settings.outputs import Plots, Predict
 from exosoft_core.summary import content as summaries
+from exosoft_core.summary import contributors as of_summary
 from exosoft_core.summary import text as summary_text
+from exosoft_core.summary.remarks import Remarks
 
 
-def test_a_warnings_module_adds_keys_sentences_and_lines(monkeypatch):
-    own = SimpleNamespace(
+def test_remarks_add_keys_sentences_and_lines(monkeypatch):
+    own = Remarks(
         entries=lambda draft: {"tried": draft.search["tried"]},
         warnings=lambda draft: [f"Tried {draft.summary['tried']}."],
         notes=lambda draft: [f"{len(draft.stored.residuals.row)} values."],
         lines=lambda summary: [f"Last: {summary['tried']}"],
     )
-    absent = SimpleNamespace(warnings=lambda draft: ["Of data that the fit lacks."])
-    for module in (summaries, summary_text):
-        monkeypatch.setattr(module, "kind_parts", lambda role: {"counting": own, "hgca": absent})
+    absent = Remarks(warnings=lambda draft: ["Of data that the fit lacks."])
+    monkeypatch.setattr(of_summary, "KINDS", {"hgca": absent})
+    monkeypatch.setattr(of_summary, "TOPICS", [own])
     stored = fits.noise_alone()
     summary = summaries.summarise(stored, assess(stored), "Star", {"tried": 3})
     assert (summary["warnings"], summary["notes"]) == (["Tried 3."], ["30 values."])
     assert summary_text.summary_text(summary).endswith("\n\nLast: 3\n")
 
 
-def test_a_methods_module_adds_sentences_papers_tables_and_columns(monkeypatch, tmp_path):
+def test_prose_adds_sentences_papers_tables_and_columns(monkeypatch, tmp_path):
     papers = {"doe2001": Article("Doe, J.", 2001, "On spots", "Spots", 1, "2")}
-    own = SimpleNamespace(
-        ARTICLES=papers,
-        NAMED_BY={"rv": "relative_to"},
+    own = Prose(
+        articles=papers,
+        named_by={"rv": "relative_to"},
         likelihood=lambda stored: ["The errors have tails ", cite("doe2001", among=papers)],
         sentences=lambda stored, summary: [["We counted."]],
         tables=lambda stored, summary: {"counts": [Table(plain("Counted"), ["N"], {"": []})]},
         files=lambda stored, summary: {"counts.ecsv": "text"},
         residual_columns=lambda stored: {"weight": np.arange(30) + 0.25},
     )
-    monkeypatch.setitem(parts.PARTS, "noise", own)
+    monkeypatch.setattr(of_report, "TOPICS", [own, *of_report.TOPICS])
     stored = fits.noise_alone()
     written = Publication(stored, fits.summary_of(stored), assess(stored), Plots(), Predict())
     files = written.files()

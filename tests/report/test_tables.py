@@ -9,9 +9,10 @@ from astropy.table import Table
 from results import fits
 from results.fits import COMPANION, INSTRUMENTS, STAR
 from scipy.optimize import newton
+from wide import wide
 
+from exosoft_core.report.contributors import declared
 from exosoft_core.report.parameters import parameter_tables, prior_phrase
-from exosoft_core.report.parts import declared
 from exosoft_core.report.phrase import plain
 from exosoft_core.report.publication import Publication
 from exosoft_core.report.references import ARTICLES, bibtex
@@ -63,7 +64,7 @@ def other_summaries():
 
 @needs_latex
 def test_the_tables_methods_and_references_compile_in_aastex(files, tmp_path):
-    (tmp_path / "references.bib").write_text(bibtex(ARTICLES | declared("ARTICLES")))
+    (tmp_path / "references.bib").write_text(bibtex(ARTICLES | declared(lambda one: one.articles)))
     others = [aastex(table) for one in other_summaries() for table in parameter_tables(one)]
     parts = [
         files[name] for name in ("methods.tex", "parameters_aastex.tex", "predictions_aastex.tex")
@@ -105,7 +106,7 @@ def test_the_printed_table_reproduces_the_data_in_another_keplerian_code(files):
     value = {
         label: float(row[1].split()[0]) for label, row in cells.items() if re.match(r"-?\d", row[1])
     }
-    rows = fits.joint().problem.observations
+    rows = wide(fits.joint().problem.observations)
     e, axis = value["Eccentricity"], value["Semi-major axis"]
     tilt, node, omega = np.radians(
         [value[key] for key in ("Inclination", "Ascending node", "Argument of periastron")]

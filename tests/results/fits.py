@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 from model.systems import fitted, problem_of, rv, simulated
 
-from exosoft_core.fitting.driver import fit
+from exosoft_core.fitting.driver import fit_problem
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
 from exosoft_core.results.store.posterior import write_stored
@@ -66,7 +66,7 @@ def cut_short():
 def priors_alone():
     problem = _joint_problem()
     settings = Sampler(ess=300, prior_only=True, method="monte_carlo")
-    return Analysed.of(problem, fit(problem.posterior_for(True), settings))
+    return Analysed.of(fit_problem(problem, settings))
 
 
 def with_rivals(count):

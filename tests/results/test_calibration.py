@@ -12,7 +12,7 @@ from exosoft_core.core.priors.prior import Prior
 from exosoft_core.settings.document import parse_document
 from exosoft_core.settings.loading import read_target, validate
 from exosoft_core.settings.target import Target
-from exosoft_core.verification.calibration import judge, run_trial
+from suites.calibration.trials import judge, run_trial
 
 WEAK = """
 simulation:

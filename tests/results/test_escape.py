@@ -6,7 +6,7 @@ from model.systems import fitted, fixing, image, paths, problem_of
 from results import fits
 from results.fits import summary_of
 
-from exosoft_core.measurements.astrometry.escape import least_mass
+from exosoft_core.measurements.astrometry.core.escape import least_mass
 
 MJD = np.array([57000.0, 57400, 57800, 58200, 58600])
 ORBIT = {"parallax": 20, "primary.mass": 1, "B.mass": 0, "B.period": 300, "B.eccentricity": 0.99}

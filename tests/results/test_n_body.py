@@ -1,6 +1,7 @@
 """The N-body check, against the kernel, REBOUND's own elements, and known limits of stability."""
 
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from results import fits
 from results.drawn import about_the_truth, stored_from, summary_with
 
 from exosoft_core import open_result
+from exosoft_core.core.motion.sources import Tabulated
 from exosoft_core.errors import InputError
 from exosoft_core.figures.catalogue import figures_of
 from exosoft_core.figures.drawing.fit import PlottedFit
@@ -87,18 +89,18 @@ def test_the_point_masses_give_what_the_kernel_predicts_for_every_kind(photocent
     stored = about_the_truth(on_the_sky(data, flux_ratio=0.02))
     posterior, point = stored.posterior, stored.points[0]
     bodies, system = Bodies.of(posterior, point), posterior.system
-    values = {name: one[0] for name, one in posterior.values(point[None]).items()}
-    predicted = posterior.predict(point[None])[0]
+    mjd = Tabulated.instants(system.schedule)
+    states = bodies.keplerian((mjd - system.reference_mjd) / 365.25)
+    table = departure._tabulated(posterior, point, bodies, mjd, states)
+    found, expected = (posterior.predict(point[None], one)[0] for one in (table, None))
     for term in system.terms.values():
-        years = (departure._epochs_mjd(term) - system.reference_mjd) / 365.25
-        states = bodies.keplerian(years.ravel()).reshape(*years.shape, 3, 6)
-        found = departure._observed(term, states, bodies.names, values).ravel()
-        expected, predicted = np.split(predicted, [found.size])
-        expected = expected - getattr(term, "constants", 0)
-        if term.kind == "gaia":  # whose parallax is a linear term that the kernel has added
-            expected -= term.design["parallax"] * values["parallax"]
+        own = system.values.of(term)
         # The catalogue's lines go through only a dozen points here.
-        np.testing.assert_allclose(found, expected, atol=0.05 if term.kind == "hgca" else 1e-6)
+        np.testing.assert_allclose(
+            found[own], expected[own], atol=0.05 if term.kind == "hgca" else 1e-6
+        )
+    still = posterior.predict(point[None], replace(table, states=0 * table.states))[0]
+    assert all(np.any((still != found)[system.values.of(one)]) for one in system.terms.values())
 
 
 def circles(spacing_in_hill_radii, mass=1e-5):

@@ -3,6 +3,7 @@ import pytest
 from model.systems import CHECK, CHECK_DAYS, CHECK_MJD, fitted, fixing, image, problem_of, rv
 from results import fits
 from results.fits import COMPANION
+from wide import wide
 
 from exosoft_core.assembly.building import build_problem
 from exosoft_core.assembly.problem import Problem
@@ -39,7 +40,7 @@ def test_the_check_orbit_is_predicted():
 
 def test_an_instrument_s_prediction_has_its_offset_and_the_trend():
     stored = fits.joint()
-    rows = stored.problem.observations
+    rows = wide(stored.problem.observations)
     own = rows.select(rows["instrument"] == "hires_j")
     predicted = predict(stored, own["time"], np.arange(500))["hires_j.measured_rv"]
     assert np.median(predicted, axis=0) == pytest.approx(own["rv"], abs=4 * fits.RV_NOISE)
@@ -68,7 +69,7 @@ def test_only_what_the_data_can_tell_is_predicted():
 def test_the_last_image_of_hd_4747_is_predicted_from_the_rest():
     root = PACKAGE.parent
     whole = build_problem(read_target(root / "config/targets/hd4747.yaml", root), root)
-    rows = whole.observations
+    rows = wide(whole.observations)
     last = rows["time"] == rows.of_kind("astrometry")["time"].max()
     assert last.sum() == 1
     stored = fitted(Problem(whole.settings, rows.select(~last)))
@@ -99,5 +100,6 @@ def test_telling_two_solutions_apart_gives_one_bit_however_far_apart_they_are():
 
 def test_one_more_rv_of_a_constant_tells_what_least_squares_says():
     (gain,) = information_gains(fits.noise_alone(), Predict(span=(6e4, 7e4), rv_precision=0.1))
-    assert (gain.instrument, gain.mjd[0], gain.mjd[-1]) == ("spec", 6e4, 7e4)
+    assert (gain.mjd[0], gain.mjd[-1]) == (6e4, 7e4)
+    assert gain.label == "RV of the primary to 0.1 m/s with spec"
     assert gain.bits == pytest.approx(np.log2(1 + 3**2 / 30 / 0.1**2) / 2, abs=0.1)

@@ -39,6 +39,7 @@ def run():
 
     def run(checkpoint, **settings):
         return sample(
+            problem,
             replicas,
             Sampler(**({"ess": 500, "replicas": 2} | settings)),
             annealed,

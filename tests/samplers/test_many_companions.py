@@ -8,6 +8,7 @@ from model.systems import problem_of, rv
 from samplers.skies import orbit, star, velocities
 from scipy.optimize import minimize
 from scipy.special import logsumexp
+from wide import wide
 
 from exosoft_core.assembly.truth import reported_truth
 from exosoft_core.core.kernel.compiled import LANES
@@ -20,7 +21,7 @@ from exosoft_core.core.samplers.coordinates.system import Coordinates
 from exosoft_core.core.samplers.evidence import Evidence, combine
 from exosoft_core.core.samplers.lanes import lane_generators, walk_with_steps
 from exosoft_core.core.samplers.tuning.mixture import Mixture
-from exosoft_core.fitting.driver import fit
+from exosoft_core.fitting.driver import fit_problem
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
 from exosoft_core.settings.schema import Sampler
@@ -75,7 +76,7 @@ def test_a_sparse_mixture_has_the_density_of_a_dense_one(every_instruction_set):
 def test_a_climb_ends_where_scipy_does_and_has_the_mass_of_the_evidence():
     companions = {"b": {"semi_amplitude": {}, "period": {"range": ["10 d", "100 d"]}}}
     problem = star([velocities(80, 900, 1)], orbit("1 Mjup", "40 d", 0.4), companions=companions)
-    found = fit(problem.posterior, Sampler(ess=500, replicas=2))
+    found = fit_problem(problem, Sampler(ess=500, replicas=2))
     coordinates = plain_coordinates(problem.posterior)
     starts = coordinates.to_positions(found.draws.flat_points[::1500]) + 1e-4
     best = max(summits(coordinates, climb(coordinates, starts)), key=lambda one: one.height)
@@ -108,10 +109,10 @@ def test_spare_companions_converge_on_the_evidence_and_periods_of_plain_monte_ca
     error = np.sqrt(np.sum(weights**2))
     assert error < 0.04
 
-    earlier = faint_star().with_added(count - 1).posterior
-    start = Start(earlier, fit(earlier, Sampler(ess=500)).draws.points)
-    found = fit(posterior, Sampler(ess=2000), start=start)
-    assert assess(Analysed.of(problem, found))["reasons"] == []
+    earlier = faint_star().with_added(count - 1)
+    start = Start(earlier.posterior, fit_problem(earlier, Sampler(ess=500)).draws.points)
+    found = fit_problem(problem, Sampler(ess=2000), start=start)
+    assert assess(Analysed.of(found))["reasons"] == []
     evidence = combine([Evidence(*one) for one in found.record["log_evidences"]])
     expected = logsumexp(heights) - np.log(len(drawn))
     assert evidence.log == pytest.approx(expected, abs=4 * np.hypot(error, evidence.error))
@@ -125,16 +126,16 @@ def test_spare_companions_converge_on_the_evidence_and_periods_of_plain_monte_ca
 @pytest.mark.slow
 def test_cores_beyond_the_replicas_change_no_draw():
     truth = orbit("0.3 Mjup", "17 d", 0.1) | orbit("1 Mjup", "300 d", 0.2, name="c")
-    posterior, settings = (
-        star([velocities(50, 2000, 2)], truth).posterior,
+    problem, settings = (
+        star([velocities(50, 2000, 2)], truth),
         Sampler(ess=500, replicas=2),
     )
-    one, many = (fit(posterior, settings, threads).draws.points for threads in (1, 6))
+    one, many = (fit_problem(problem, settings, threads).draws.points for threads in (1, 6))
     np.testing.assert_array_equal(one, many)
 
 
 def test_a_sampled_offset_follows_a_slow_orbit_with_no_change_of_density():
-    rows = faint_star().observations
+    rows = wide(faint_star().observations)
     settings = "instruments: {spec: {offset: {range: [-900, 900]}}}\nsearch: {semi_amplitude: 300}"
     posterior = problem_of(settings, rows).with_added(1).posterior
     sheared = plain_coordinates(posterior)

@@ -16,7 +16,7 @@ from exosoft_core.core.samplers.chains.independence import Independence
 from exosoft_core.core.samplers.chains.metropolis import Metropolis
 from exosoft_core.core.samplers.evidence import Evidence, combine
 from exosoft_core.core.samplers.tuning.tuned import ACCEPTANCE_BAND, tune
-from exosoft_core.fitting.driver import fit
+from exosoft_core.fitting.driver import fit_problem
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.convergence import assess
 from exosoft_core.settings.schema import Sampler
@@ -59,7 +59,7 @@ def test_with_the_likelihood_off_the_priors_come_back(method):
     own = {"B.mass": tabulate(lambda x: x - 0.1, 0.1, 0.5, "a user's shape")}
     problem = Problem(declared.settings, declared.observations, own)
     settings = Sampler(method=method, ess=2000, prior_only=True)
-    stored = Analysed.of(problem, fit(problem.posterior_for(True), settings))
+    stored = Analysed.of(fit_problem(problem, settings))
     verdict = assess(stored)
     assert verdict["reasons"] == []
     for name, cumulative in CUMULATIVES.items():

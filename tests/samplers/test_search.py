@@ -132,9 +132,9 @@ def test_a_replica_that_missed_a_mode_is_caught_and_searches_again(attempts):
     )
     settings = Sampler(ess=500, replicas=2, max_attempts=attempts, max_steps=3000)
     found = sample(
-        replicas, settings, annealed, replicas.tune(annealed, Checkpoint()), Checkpoint()
+        problem, replicas, settings, annealed, replicas.tune(annealed, Checkpoint()), Checkpoint()
     )
-    verdict = assess(Analysed.of(problem, found))
+    verdict = assess(Analysed.of(found))
     assert verdict["attempts"] == attempts
     assert verdict["converged"] == (attempts == 2)
     assert any("missed a mode" in reason for reason in verdict["reasons"]) == (attempts == 1)

@@ -30,7 +30,7 @@ def test_a_black_hole_is_not_held_to_ten_solar_masses(tmp_path):
     masses = stored.draws["b.minimum_mass"]
     assert np.median(masses) == pytest.approx(30, abs=4 * masses.std()) and masses.std() < 3
     assert any("b.minimum_mass: the data pull past" in one for one in stored.problem.warnings)
-    assert Problem.from_json(stored.problem.to_json(), "").widened == stored.problem.widened
+    assert Problem.restored(*stored.problem.stored(), "").widened == stored.problem.widened
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,7 @@ from astropy.coordinates import get_body_barycentric
 from astropy.time import Time
 from model.twin import Bodies
 from scipy.spatial.transform import Rotation
-
-from exosoft_core.core.model.observations import Observations
+from wide import Wide
 
 MAS = units.mas.to(units.rad)
 J2017_5 = Time(2017.5, format="jyear", scale="tcb").tdb.mjd
@@ -59,7 +58,7 @@ def scans(kind, values, error=0.05, origin=POSITION, velocity=None, count=40, se
     """Exact abscissae, measured from `origin`."""
     mjd, angles, factors = pattern(kind, count, origin, seed)
     east, north, outward = axes_at(*origin) @ directions(values, mjd, velocity or 0.0)
-    return Observations.from_columns(
+    return Wide.from_columns(
         kind=kind,
         instrument=kind,
         body="primary",
@@ -76,7 +75,7 @@ def scans(kind, values, error=0.05, origin=POSITION, velocity=None, count=40, se
 
 def with_noise(rows, seed=1):
     noise = np.random.default_rng(seed).normal(0, rows["abscissa_err"])
-    return Observations(rows.columns | {"abscissa": rows["abscissa"] + noise})
+    return Wide.from_table(rows.columns | {"abscissa": rows["abscissa"] + noise})
 
 
 def five_columns(mjd, angles, factors, epoch):

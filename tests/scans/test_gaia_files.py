@@ -8,6 +8,7 @@ import pytest
 from astropy.table import Table
 from astropy.time import Time
 from scans.stars import POSITION, STAR, scans
+from wide import wide
 
 from exosoft_core.errors import InputError
 from exosoft_core.reading.ecsv import write_observations
@@ -194,7 +195,7 @@ def test_the_same_transits_in_two_files_are_refused(tmp_path):
     (tmp_path / "a").write_text(bh3())
     (tmp_path / "b").write_text(octofitter())
     with pytest.raises(InputError, match=f"share {N} of Gaia's transits"):
-        read_entries({name: DataEntry(file=name, kind="gaia") for name in "ab"}, tmp_path)
+        wide(read_entries({name: DataEntry(file=name, kind="gaia") for name in "ab"}, tmp_path))
 
 
 def test_the_table_of_observations_reads_back(read):

@@ -8,9 +8,9 @@ from model.systems import fixing, hgca, problem_of, rv
 from model.twin import Bodies
 from scans.hipparcos_files import of_1997, of_2007
 from scans.stars import PLANET, STAR, along, five_columns, pattern
+from wide import Wide, wide
 
 from exosoft_core.assembly.checks import check_system
-from exosoft_core.core.model.observations import Observations
 from exosoft_core.core.model.residuals import residuals
 from exosoft_core.errors import InputError
 from exosoft_core.measurements.gaia.core.releases import in_release
@@ -41,8 +41,8 @@ def dated(tmp_path):
     files = {"gost": gost(), "old": of_1997()[0], "new": of_2007()[0], "dvd": of_2007(False)[0]}
     for name, text in (files | {"other": gost(40.0)}).items():
         (tmp_path / name).write_text(text)
-    return lambda *names: read_entries(
-        {name: DataEntry(file=name, kind="hgca_scans") for name in names}, tmp_path
+    return lambda *names: wide(
+        read_entries({name: DataEntry(file=name, kind="hgca_scans") for name in names}, tmp_path)
     )
 
 
@@ -96,7 +96,7 @@ def test_the_likelihood_is_orvaras(dated, files, period, chi2, tolerance):
     epochs = {name: Time(one, format="jyear", scale="tt").mjd for name, one in years.items()}
 
     def ours(**changes):
-        rows = Observations(hgca().columns | epochs | changes)
+        rows = Wide.from_table(hgca().columns | epochs | changes)
         return residuals(problem_of(settings, rows, dated(*files)).posterior, np.empty(0)).chi2
 
     assert ours() == pytest.approx(chi2, rel=tolerance)

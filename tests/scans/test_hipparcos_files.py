@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scans.hipparcos_files import KEYS, SOLUTION, of_1997, of_2007
 from scans.stars import J1991_25, five_parameters
+from wide import wide
 
 from exosoft_core.errors import InputError
 from exosoft_core.reading.ingest import read_entries
@@ -95,4 +96,6 @@ def test_two_reductions_are_one_mission(tmp_path):
     (tmp_path / "a").write_text(of_1997()[0])
     (tmp_path / "b").write_text(of_2007()[0])
     with pytest.raises(InputError, match="count twice"):
-        read_entries({name: DataEntry(file=name, kind="hipparcos") for name in "ab"}, tmp_path)
+        wide(
+            read_entries({name: DataEntry(file=name, kind="hipparcos") for name in "ab"}, tmp_path)
+        )

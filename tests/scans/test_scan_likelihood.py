@@ -16,11 +16,13 @@ from scans.stars import (
 )
 from scipy.linalg import block_diag
 from scipy.stats import multivariate_normal
+from wide import Wide
 
 from exosoft_core.assembly.checks import check_system
-from exosoft_core.core.model.observations import Observations
-from exosoft_core.core.model.photocentre import photocentre, photocentre_axes
+from exosoft_core.core.model.paths import Paths
+from exosoft_core.core.model.photocentre import photocentre_axes
 from exosoft_core.core.model.residuals import residuals
+from exosoft_core.core.motion.schedule import PHOTOCENTRE
 from exosoft_core.errors import InputError
 
 NOWHERE = np.empty(0)
@@ -53,7 +55,7 @@ def straight(rows, epoch):
 
 @pytest.mark.parametrize("values", [STAR, STAR | PLANET, TRIPLE], ids=["single", "one", "two"])
 def test_both_missions_match_the_dense_likelihood(every_instruction_set, values):
-    exact = Observations.join([scans("gaia", values), scans("hipparcos", values, 1.5)])
+    exact = Wide.join([scans("gaia", values), scans("hipparcos", values, 1.5)])
     rows = with_noise(exact)
     frame = straight(rows.of_kind("hipparcos"), J1991_25) * [0.6, 0.6, 0.25, 0.25]
     covariance = np.diag(rows["abscissa_err"] ** 2 + 0.07**2)
@@ -93,7 +95,7 @@ def test_a_star_like_barnards_is_followed_from_one_mission_to_the_other():
     assert abs(residuals(posterior, NOWHERE).residual).max() < 0.005
     linear = dict(zip(posterior.linear_names, posterior.draw_linear(NOWHERE[None])[0], strict=True))
     assert {name: linear[name] for name in MOTION} == pytest.approx(MOTION, abs=1e-3)
-    unknown = Observations(gaia.columns | {"systemic_velocity": np.full(40, np.nan)})
+    unknown = Wide.from_table(gaia.columns | {"systemic_velocity": np.full(40, np.nan)})
     assert abs(residuals(fixed(values, unknown), NOWHERE).residual).max() > 1
 
 
@@ -106,7 +108,7 @@ def test_hipparcos_alone_is_referred_to_its_own_epoch():
 def test_without_gaias_origin_the_positions_are_not_tied():
     gaia, hipparcos = scans("gaia", STAR), scans("hipparcos", STAR, 1.0, (210.001, 52.0))
     unknown = dict.fromkeys(("origin_ra", "origin_dec"), np.full(40, np.nan))
-    posterior = fixed(STAR, Observations(gaia.columns | unknown), hipparcos)
+    posterior = fixed(STAR, Wide.from_table(gaia.columns | unknown), hipparcos)
     assert residuals(posterior, NOWHERE).chi2 < 0.1
     assert "`origin: [ra0, dec0]`" in check_system(posterior.system)[0]
 
@@ -114,7 +116,7 @@ def test_without_gaias_origin_the_positions_are_not_tied():
 def test_the_photocentre_and_its_axis():
     posterior, mjd = fixed(TRIPLE, scans("gaia", STAR)), np.linspace(57000, 59000, 7)
     north, east, _ = Bodies(TRIPLE).photocentre(mjd)
-    assert photocentre(posterior, NOWHERE[None], mjd)[0].sum(axis=0) == pytest.approx(
+    assert Paths(posterior, NOWHERE[None], PHOTOCENTRE).offsets_mas(mjd)[0] == pytest.approx(
         north + 1j * east
     )
     circle = STAR | PLANET | {"b.eccentricity": 0.0, "b.inclination": 0.0, "b.flux_ratio": 0.3}

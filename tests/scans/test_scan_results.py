@@ -23,15 +23,15 @@ from scans.stars import (
     scans,
     with_noise,
 )
+from wide import Wide, wide
 
-from exosoft_core.core.model.observations import Observations
-from exosoft_core.measurements.gaia import remarks as warnings
+from exosoft_core.measurements.gaia import remarks
 from exosoft_core.report.methods import methods
 from exosoft_core.results.analysis.detection import Detections
 from exosoft_core.results.forecast.predictions import predict
 from exosoft_core.settings.schema import Sampler
 from exosoft_core.summary.remarks import Draft
-from exosoft_core.verification.counting import search_in_memory
+from suites.counting.trials import search_in_memory
 
 MOTION = {"barycentre.ra_offset": 2.0, "barycentre.pmra": 60.0, "barycentre.pmdec": -90.0}
 ONE_PLANET = "primary: {mass: {measured: [0.7, 0.02]}}\ncompanions: {b: }"
@@ -49,7 +49,7 @@ def said(values, *rows, free=("parallax", "b.mass")):
     stored = exactly(values, *rows or [scans("gaia", values)], free=free)
     stored.__dict__["detections"] = Detections(stored.problem.system.orbits, [], {})
     draft = Draft(stored, {"parameters": {k: {"median": v} for k, v in values.items()}})
-    return " ".join([*warnings.warnings(draft), *warnings.notes(draft)])
+    return " ".join([*remarks.REMARKS.warnings(draft), *remarks.REMARKS.notes(draft)])
 
 
 @cache
@@ -60,7 +60,7 @@ def single():
 
 def test_a_weak_parallax_is_not_drawn_to_zero_by_its_prior():
     stored = single()
-    values, errors = five_parameters(stored.problem.observations, J2017_5)
+    values, errors = five_parameters(wide(stored.problem.observations), J2017_5)
     assert 3 < values[2] / errors[2] < 8
     for name, index in (("parallax", 2), ("barycentre.pmra", 3), ("barycentre.pmdec", 4)):
         assert np.mean(stored.draws[name]) == pytest.approx(values[index], abs=0.15 * errors[index])
@@ -129,7 +129,9 @@ def test_the_figures_put_exact_scans_where_the_star_was(has_origin):
     values = STAR | PLANET | MOTION
     rows = scans("gaia", values)
     if not has_origin:
-        rows = Observations({k: v for k, v in rows.columns.items() if not k.startswith("origin")})
+        rows = Wide.from_table(
+            {k: v for k, v in rows.columns.items() if not k.startswith("origin")}
+        )
     stored, (mjd, angles, _) = exactly(values, rows), pattern("gaia")
     north, east, _ = Bodies(values).photocentre(mjd)
     path = drawn(stored, "sky_path")[0]

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from model.systems import simulated
 from scans.stars import MAS, PLANET, STAR, along, axes_at, directions
+from wide import wide
 
 from exosoft_core.errors import InputError
 from exosoft_core.measurements.gaia import simulation as gaia
@@ -30,7 +31,7 @@ BH3 = np.array(
 
 def observed(truth=STAR, **entry):
     entry = {"kind": "gaia", "position": [210, 52], "noise": 0.05} | entry
-    return simulated({"simulation": {"data": {"scans": entry}}}, truth).observations
+    return wide(simulated({"simulation": {"data": {"scans": entry}}}, truth).observations)
 
 
 def test_the_law_gives_the_transits_that_gaia_made(monkeypatch):

@@ -5,7 +5,8 @@ from astropy import constants, units
 from hypothesis import given
 from hypothesis import strategies as st
 
-from exosoft_core.settings.priors import Parameter, parse_parameter
+from exosoft_core.core.priors.given import Parameter
+from exosoft_core.settings.priors import parse_parameter
 from exosoft_core.settings.units import parse_quantity
 
 JUPITER = float(constants.GM_jup / constants.GM_sun)

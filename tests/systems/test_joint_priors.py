@@ -13,7 +13,7 @@ from systems.rejection import amd_stable, apart, in_order, independent, problem,
 from exosoft_core.core.kernel import compiled
 from exosoft_core.core.samplers.evidence import combine
 from exosoft_core.errors import InputError
-from exosoft_core.fitting.driver import fit
+from exosoft_core.fitting.driver import fit_problem
 from exosoft_core.settings.schema import Sampler
 
 PLANE, RATIO = ("inclination", "ascending_node"), {"ratio_to": "b", "ratio": "3:2", "spread": "30%"}
@@ -89,7 +89,7 @@ def test_draws_of_the_prior_and_its_normalisation_are_those_of_rejection(case):
     points = posterior.draw_prior(3000, np.random.default_rng(2))
     assert np.isfinite(posterior.log_prior(points)).all()
     assert_alike(posterior.parameters(points), expected)
-    if posterior.system.settings.stability:
+    if posterior.system.ties.stability:
         error = np.hypot(posterior.weighting.error, len(expected["b.period"]) ** -0.5)
         assert posterior.weighting.log_share == pytest.approx(np.log(share), abs=4 * error)
 
@@ -101,8 +101,8 @@ def test_a_prior_only_fit_gives_those_draws_and_an_evidence_of_one(case):
     # The conditions ignore where in its orbit a planet is, and each free angle costs time.
     timed = {"periastron_time": 58000}
     settings = settings | {n: settings.get(n, {}) | timed for n in settings.get("names", "bc")}
-    posterior = problem(**settings).posterior_for(prior_only=True)
-    draws = fit(posterior, Sampler(prior_only=True, ess=1000, replicas=2)).draws
+    draws = fit_problem(problem(**settings), Sampler(prior_only=True, ess=1000, replicas=2)).draws
+    posterior = draws.replicas.posterior
     points = np.random.default_rng(3).permutation(draws.flat_points)[:700]
     values, system = posterior.parameters(points), posterior.system
     if system.turning_with(system.orbits[1]) == system.orbits[1:2]:  # one twin stands for both

@@ -84,7 +84,7 @@ def test_a_tied_model_has_the_likelihood_of_the_free_one_with_equal_values():
       second: {true_north: {}}
     """
     free, tied = (problem_of(one, *rows) for one in (free, ties))
-    tied, free = Problem.from_json(tied.to_json(), "test").posterior, free.posterior
+    tied, free = Problem.restored(*tied.stored(), "test").posterior, free.posterior
     assert len(free.names) - len(tied.names) == 6
     assert tied.prior["b.eccentricity"].declaration.shape == "beta"
     points = tied.draw_prior(70, np.random.default_rng(1))

@@ -8,16 +8,17 @@ import pytest
 from model.systems import fitted
 from model.twin import Twin
 from scipy import stats
+from wide import wide
 from working_folder import PROJECT
 
 from exosoft_core.assembly.problem import Problem
 from exosoft_core.errors import InputError
 from exosoft_core.results.checks.convergence import assess
 from exosoft_core.settings.loading import read_target
-from exosoft_core.stages import verdict
 from exosoft_core.stages.job import Job
-from exosoft_core.verification.checks import Analogue, run_checks
-from exosoft_core.verification.jupiter import ELEMENTS, TRUTH, misses, observe
+from suites import verdict
+from suites.verification.checks import Analogue, run_checks
+from suites.verification.jupiter import ELEMENTS, TRUTH, misses, observe
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +43,7 @@ def with_draws(fit, name, change):
 
 def test_the_data_are_the_papers_orbit_with_the_stated_noise():
     assert TRUTH["b.semi_major_axis"] == pytest.approx(5.21, abs=0.01)
-    rows = observe(5, seed=1)
+    rows = wide(observe(5, seed=1))
     assert (len(rows.of_kind("rv")), len(rows.of_kind("astrometry"))) == (25, 10)
     for name in ("rv", "ra", "dec"):
         expected = 0.05 * np.nanmean(np.abs(rows[name]))

@@ -6,7 +6,7 @@ from model.systems import fitted, image, problem_of, rv
 
 from exosoft_core.core.orbits.angles import wrap
 from exosoft_core.results.checks.convergence import assess
-from exosoft_core.verification.keplerian import observables
+from suites.verification.keplerian import observables
 
 KEYS = ("mass", "period", "eccentricity", "inclination", "ascending_node", "omega")
 # The companion's elements, and the years over which it is observed.

@@ -36,7 +36,10 @@ def changed_by(tmp_path):
         "measurements/*/figures/*.py",
         "measurements/*/figures.py",
         "report/**/*.*",
-        "results/summary.py",
+        "summary/*.py",
+        "measurements/*/remarks.py",
+        "measurements/*/prose.py",
+        "measurements/*/forecast.py",
     ],
 )
 def test_a_fix_to_the_presentation_never_samples_again(changed_by, pattern):
@@ -45,7 +48,9 @@ def test_a_fix_to_the_presentation_never_samples_again(changed_by, pattern):
     assert not set(changed) & set(SAMPLING)
 
 
-@pytest.mark.parametrize("pattern", ["orbits/kepler.h", "measurements/*/*.h", "kernel/*.pyx"])
+@pytest.mark.parametrize(
+    "pattern", ["core/orbits/kepler.h", "measurements/*/core/*.h", "core/kernel/*.pyx"]
+)
 def test_the_kernel_is_covered(changed_by, pattern):
     assert set(SAMPLING) <= set(changed_by(pattern))
 

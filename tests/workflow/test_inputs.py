@@ -5,10 +5,10 @@ from pathlib import Path
 import pytest
 from working_folder import PROJECT, velocities
 
-from exosoft_core.assembly.problem import Problem
 from exosoft_core.settings.loading import read_target
 from exosoft_core.settings.target import Target
 from exosoft_core.stages.planning.plan import Planner
+from exosoft_core.stages.problem_files import read_problem
 from exosoft_core.stages.runner import logged_error, run_stage
 
 LOG = Path("results/star/logs/ingest.log")
@@ -25,7 +25,7 @@ def ingest(folder, monkeypatch):
 def test_an_edit_of_the_target_does_not_reach_a_run_that_has_begun(folder, ingest):
     folder.edit("star", primary={"mass": 2})
     assert ingest()
-    assert Problem.read(Path("results/star/stages/problem.json")).settings.primary.mass.fixed == 1
+    assert read_problem(Path("results/star")).settings.primary.mass.fixed == 1
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@ import json
 import pytest
 
 from exosoft_core.errors import InputError
-from exosoft_core.stages import verdict
 from exosoft_core.stages.job import Job
+from suites import verdict
 
 
 def test_the_counting_suite_fails_with_the_names_of_its_failed_checks(tmp_path):

@@ -2,7 +2,6 @@
 
 import json
 
-from exosoft_core.stages.planning.plan import encode, sealed
 from exosoft_core.stages.shipped import SHIPPED
 
 SCENARIO_FOLDER = SHIPPED / "workflow/calibration"
@@ -15,12 +14,12 @@ FIRSTS = list(range(0, SYSTEMS, SYSTEMS_PER_JOB))
 def calibration_batch(name, first):
     scenario = (SCENARIO_FOLDER / f"{name}.yaml").read_text(encoding="utf-8")
     systems = [first, min(first + SYSTEMS_PER_JOB, SYSTEMS)]
-    return sealed("suites.calibration_fits", {"name": name, "scenario": scenario, "systems": systems})
+    return suite_settings("calibration.fits", {"name": name, "scenario": scenario, "systems": systems})
 
 
 def calibration_ranks():
     batches = (calibration_batch(name, first) for name in SCENARIOS for first in FIRSTS)
-    return sealed("suites.calibration_ranks", {"scenarios": SCENARIOS, "firsts": FIRSTS}, batches)
+    return suite_settings("calibration.ranks", {"scenarios": SCENARIOS, "firsts": FIRSTS}, batches)
 
 
 rule calibration_fits:
@@ -40,7 +39,7 @@ rule calibration_fits:
     params:
         settings=lambda wildcards: json.dumps(calibration_batch(wildcards.scenario, int(wildcards.first))),
     shell:
-        stage_command("suites.calibration_fits")
+        suite_command("calibration.fits")
 
 
 rule calibration_ranks:
@@ -63,7 +62,7 @@ rule calibration_ranks:
     params:
         settings=lambda wildcards: json.dumps(calibration_ranks()),
     shell:
-        stage_command("suites.calibration_ranks")
+        suite_command("calibration.ranks")
 
 
 rule calibration:
@@ -80,6 +79,6 @@ rule calibration:
         mem_mb=200,
         runtime=5,
     params:
-        settings=lambda wildcards: encode("verdict", {"of": "calibration"}, [calibration_ranks()]),
+        settings=lambda wildcards: suite_verdict("calibration", calibration_ranks()),
     shell:
-        stage_command("verdict")
+        suite_command("verdict")

@@ -2,19 +2,17 @@
 
 import json
 
-from exosoft_core.stages.planning.plan import encode, sealed
-
 STARS = int(config.get("counting_stars", 200))
 STARS_PER_JOB = 10
 FIRST_STARS = list(range(0, STARS, STARS_PER_JOB))
 
 
 def counting_batch(first):
-    return sealed("suites.counting_stars", {"stars": [first, min(first + STARS_PER_JOB, STARS)]})
+    return suite_settings("counting.stars", {"stars": [first, min(first + STARS_PER_JOB, STARS)]})
 
 
 def counting_tally():
-    return sealed("suites.counting_tally", {"firsts": FIRST_STARS}, map(counting_batch, FIRST_STARS))
+    return suite_settings("counting.tally", {"firsts": FIRST_STARS}, map(counting_batch, FIRST_STARS))
 
 
 rule counting_stars:
@@ -34,7 +32,7 @@ rule counting_stars:
     params:
         settings=lambda wildcards: json.dumps(counting_batch(int(wildcards.first))),
     shell:
-        stage_command("suites.counting_stars")
+        suite_command("counting.stars")
 
 
 rule counting_tally:
@@ -52,7 +50,7 @@ rule counting_tally:
     params:
         settings=lambda wildcards: json.dumps(counting_tally()),
     shell:
-        stage_command("suites.counting_tally")
+        suite_command("counting.tally")
 
 
 rule counting:
@@ -69,6 +67,6 @@ rule counting:
         mem_mb=200,
         runtime=5,
     params:
-        settings=lambda wildcards: encode("verdict", {"of": "counting"}, [counting_tally()]),
+        settings=lambda wildcards: suite_verdict("counting", counting_tally()),
     shell:
-        stage_command("verdict")
+        suite_command("verdict")

@@ -28,6 +28,7 @@ rule ingest:
         # If the data are refused, the old files are put back, and only the mark is lost.
         update("results/{target}/observations.ecsv"),
         update("results/{target}/stages/problem.json"),
+        update("results/{target}/stages/observations.npz"),
         "results/.workflow/{target}.ingested",
     log:
         "results/{target}/logs/ingest.log",
@@ -41,7 +42,11 @@ rule ingest:
         stage_command("ingest")
 
 
-PROBLEM = ["results/{target}/observations.ecsv", "results/{target}/stages/problem.json"]
+PROBLEM = [
+    "results/{target}/observations.ecsv",
+    "results/{target}/stages/problem.json",
+    "results/{target}/stages/observations.npz",
+]
 
 
 # Later stages have the higher priority, so that a survey finishes star by star.

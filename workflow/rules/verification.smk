@@ -2,7 +2,7 @@
 
 import json
 
-from exosoft_core.stages.planning.plan import Suite, encode, sealed
+from exosoft_core.stages.planning.plan import Suite
 from exosoft_core.stages.shipped import SHIPPED
 
 PERCENTS = [10, 5, 1]
@@ -10,13 +10,13 @@ PERCENTS = [10, 5, 1]
 
 def verification_data():
     seed = config.get("verification_seed", 1)
-    return sealed("suites.verification_data", {"percents": PERCENTS, "seed": seed})
+    return suite_settings("verification.data", {"percents": PERCENTS, "seed": seed})
 
 
 def verification_paper():
     plans = (session.plan(f"verification/jupiter_{percent}") for percent in PERCENTS)
     fits = (plan.stages["convergence"] for plan in plans if not plan.error)
-    return sealed("suites.verification_paper", {"percents": PERCENTS}, fits)
+    return suite_settings("verification.paper", {"percents": PERCENTS}, fits)
 
 
 session.planner.suites["verification"] = Suite(SHIPPED / "workflow/verification", verification_data)
@@ -37,7 +37,7 @@ rule verification_data:
     params:
         settings=lambda wildcards: json.dumps(verification_data()),
     shell:
-        stage_command("suites.verification_data")
+        suite_command("verification.data")
 
 
 rule verification_paper:
@@ -61,7 +61,7 @@ rule verification_paper:
     params:
         settings=lambda wildcards: json.dumps(verification_paper()),
     shell:
-        stage_command("suites.verification_paper")
+        suite_command("verification.paper")
 
 
 rule verification:
@@ -78,6 +78,6 @@ rule verification:
         mem_mb=200,
         runtime=5,
     params:
-        settings=lambda wildcards: encode("verdict", {"of": "verification"}, [verification_paper()]),
+        settings=lambda wildcards: suite_verdict("verification", verification_paper()),
     shell:
-        stage_command("verdict")
+        suite_command("verdict")

@@ -47,6 +47,11 @@ class Mixture:
         self, points: Array, shares: Array | None = None, moments: Sequence[Array] | None = None
     ) -> Array: ...
 
+class Motion:
+    def __init__(
+        self, source: Any, tracks: Sequence[_Fields], track_of: NDArray[Any], days: Array
+    ) -> None: ...
+
 class Model:
     n_linear: int
     n_values: int
@@ -62,6 +67,7 @@ class Model:
         noises: Sequence[tuple[Any, NDArray[Any]]],
         design: Any,
         couplings: _Fields,
+        motion: Motion,
         scalars: _Fields,
     ) -> None: ...
     def evaluate(
@@ -75,8 +81,9 @@ class Model:
         predictions: Array | None = None,
         weights: Array | None = None,
         moving: int = -1,
+        motion: Motion | None = None,
     ) -> Array: ...
-    def trace(self, points: Array, mjd: Array) -> Array: ...
+    def trace(self, points: Array, motion: Motion) -> Array: ...
     def walk(
         self,
         coordinates: Coordinates | None,

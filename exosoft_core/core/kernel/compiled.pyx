@@ -9,7 +9,7 @@ from exosoft_core.errors import InputError
 
 from libc.stdint cimport uint64_t
 
-from .interface cimport *
+from interface cimport *  # written by setup.py, from interface.h
 
 LANES = N_LANES
 INSTRUCTION_SETS = tuple(
@@ -133,14 +133,40 @@ cdef class Mixture(Buffers):
         return log_density
 
 
+cdef int function_named(str name) except -1:
+    cdef int function = kernel.find_function(name.encode())
+    if function < 0:
+        raise ValueError(f"the kernel has no function {name!r}; run `make`")
+    return function
+
+
+cdef class Motion(Buffers):
+    cdef MotionData data
+
+    def __init__(self, source, tracks, track_of, days):
+        cdef Track *track = <Track *> self.reserve(len(tracks) * sizeof(Track))
+        for i, fields in enumerate(tracks):
+            track[i] = fields
+        self.data = MotionData(
+            Packed(
+                function_named(source.function), len(days), 0,
+                <int *> self.hold(source.integers, np.intc),
+                <double *> self.hold(source.numbers, np.float64),
+            ),
+            len(tracks), source.n_scratch, track,
+            <int *> self.hold(track_of, np.intc), <double *> self.hold(days, np.float64),
+        )
+
+
 cdef class Model(Buffers):
     cdef ModelData data
     cdef readonly int n_linear, n_values
 
     def __init__(
         self, *, fixed_values, priors, tables, companions, ordered, terms, noises, design, couplings,
-        scalars,
+        Motion motion not None, scalars,
     ):
+        self.arrays.append(motion)
         cdef Prior *prior = <Prior *> self.reserve(len(priors) * sizeof(Prior))
         cdef Companion *companion = <Companion *> self.reserve(len(companions) * sizeof(Companion))
         cdef Term *term = <Term *> self.reserve(len(terms) * sizeof(Term))
@@ -171,7 +197,7 @@ cdef class Model(Buffers):
                 <double *> self.hold(design.multipliers, np.float64),
                 <double *> self.hold(design.priors, np.float64),
             ),
-            self.couple(couplings),
+            self.couple(couplings), motion.data,
         )
 
     cdef Couplings couple(self, given) except *:
@@ -189,12 +215,9 @@ cdef class Model(Buffers):
         )
 
     cdef Packed pack(self, packed, int n_rows) except *:
-        cdef int function = kernel.find_function(packed.function.encode())
-        if function < 0:
-            raise ValueError(f"the kernel has no function {packed.function!r}; run `make`")
         self.data.n_scratch += packed.n_scratch
         return Packed(
-            function, n_rows, self.data.n_scratch - packed.n_scratch,
+            function_named(packed.function), n_rows, self.data.n_scratch - packed.n_scratch,
             <int *> self.hold(packed.integers, np.intc),
             <double *> self.hold(packed.numbers, np.float64),
         )
@@ -202,13 +225,16 @@ cdef class Model(Buffers):
     def evaluate(
         self, points, Coordinates coordinates=None, *,
         parameters=None, log_likelihood=None, linear=None, predictions=None, weights=None,
-        int moving=-1,
+        int moving=-1, Motion motion=None,
     ):
         """The log prior; fills the outputs given. `linear` needs `log_likelihood`."""
         cdef size_t n = len(points)
         log_prior = np.empty(n)
         cdef double *source = <double *> address(points, (n, self.data.n_free))
         cdef CoordinatesData *system = NULL if coordinates is None else &coordinates.data
+        cdef ModelData model = self.data
+        if motion is not None:
+            model.motion = motion.data
         cdef Evaluation out = Evaluation(
             <double *> address(parameters, (n, self.data.n_free)),
             <double *> address(log_prior),
@@ -219,20 +245,24 @@ cdef class Model(Buffers):
             moving,
         )
         with nogil:
-            failed = kernel.evaluate(&self.data, system, n, source, &out)
+            failed = kernel.evaluate(&model, system, n, source, &out)
         check(failed)
         return log_prior
 
-    def trace(self, points, mjd):
-        cdef size_t n = len(points), n_epochs = len(mjd)
-        paths = np.empty((n, self.data.n_companions, 3, n_epochs))
+    def trace(self, points, Motion motion not None):
+        """[point, row of the state, epoch], along the one track of this motion."""
+        if motion.data.n_tracks != 1:
+            raise ValueError("the kernel traces one track at a time")
+        cdef size_t n = len(points)
+        cdef ModelData model = self.data
+        model.motion = motion.data
+        states = np.empty((n, 1 << model.motion.tracks.reads, model.motion.tracks.n_epochs))
         cdef double *source = <double *> address(points, (n, self.data.n_free))
-        cdef double *epochs = <double *> address(mjd, (n_epochs,))
-        cdef double *target = <double *> address(paths)
+        cdef double *target = <double *> address(states)
         with nogil:
-            failed = kernel.trace(&self.data, n, source, n_epochs, epochs, target)
+            failed = kernel.trace(&model, n, source, target)
         check(failed)
-        return paths
+        return states
 
     cdef tuple start(self, Chains *chains, position, generator, int n_kept, int thinning, int n_counts):
         shape = (n_kept, LANES)

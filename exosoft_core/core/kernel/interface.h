@@ -1,5 +1,6 @@
 /* What the Cython module sees of the kernel: plain structures, and one table of functions for each
- * instruction set. Arrays that cross this boundary have one row for each point. */
+ * instruction set. Arrays that cross this boundary have one row for each point. setup.py
+ * declares it all for Cython, so keep to plain members, one type a line. */
 #ifndef EXOSOFT_INTERFACE_H
 #define EXOSOFT_INTERFACE_H
 
@@ -12,6 +13,8 @@
 
 enum { TIMING_PHASE, TIMING_PERIASTRON, TIMING_CONJUNCTION };
 enum { STYLE_ELEMENTS, STYLE_SLOPE, STYLE_PASSAGE, STYLE_STATE, STYLE_PULL, STYLE_PLANE };
+enum { READS_VELOCITY, READS_POSITION, READS_LINE };
+enum { PRIMARY = -1, PHOTOCENTRE = -2 }; /* as bodies; a companion has the index of its orbit */
 enum { BOND_RATIO, BOND_TILT };
 enum { STABILITY_NONE, STABILITY_GAP, STABILITY_AMD };
 enum { TRANSFORM_LINEAR, TRANSFORM_LOG, TRANSFORM_LOGIT, TRANSFORM_LOG_LOGIT, TRANSFORM_COSINE_LOGIT };
@@ -32,13 +35,29 @@ typedef struct {
     int timing_kind, by_amplitude;
 } Companion;
 
-/* What one kind's prediction.h, or one noise model, is given. Its header describes the two arrays.
- * Its rows of scratch begin at `scratch`; they start as zeros, and last from block to block. */
+/* What one kind's prediction.h, one noise model or the source of motion is given. Its header
+ * describes the two arrays. Its rows of scratch begin at `scratch`; they start as zeros, and
+ * last from block to block. */
 typedef struct {
     int function, n_rows, scratch;
     const int *integers;
     const double *numbers;
 } Packed;
+
+/* What is read of one body at a run of epochs. `orbits` has a bit for each orbit that counts. */
+typedef struct {
+    int reads, body, from_primary, orbits, rough, first_epoch, n_epochs;
+    double span_days;
+} Track;
+
+/* The epochs at which the bodies' states are read, and the source that gives them. */
+typedef struct {
+    Packed source;
+    int n_tracks, n_scratch;
+    const Track *tracks;
+    const int *track_of;
+    const double *days;
+} Motion;
 
 /* A row of the observations: its term, its row there, and its first value among all the values. */
 typedef struct {
@@ -104,6 +123,7 @@ typedef struct {
     const Noise *noises;
     Design design;
     Couplings couplings;
+    Motion motion;
 } Model;
 
 /* How one free parameter is laid on the real line. With knots, the coordinate first goes through
@@ -180,13 +200,12 @@ typedef struct {
 
 /* Functions that return int give nonzero when memory runs out. */
 typedef struct {
-    int (*find_function)(const char *name); /* of a prediction or a noise model; else -1 */
+    int (*find_function)(const char *name); /* of a prediction, a noise model or a source; else -1 */
     void (*solve_kepler)(size_t n, const double *mean_anomaly, const double *eccentricity,
                          double *eccentric_anomaly);
     int (*evaluate)(const Model *, const Coordinates *, size_t n, const double *points,
                     const Evaluation *);
-    int (*trace)(const Model *, size_t n, const double *points, size_t n_epochs, const double *mjd,
-                 double *paths);
+    int (*trace)(const Model *, size_t n, const double *points, double *states);
     int (*scan)(size_t n, const double *trials, int n_epochs, const double *days, int n_weights,
                 const double *weights, int n_series, const double *series, int velocity,
                 double *sums);

@@ -6,10 +6,10 @@ from numpy.typing import ArrayLike
 
 
 class Packed(NamedTuple):
-    """What one kind's prediction, or one noise model, is given."""
+    """What one kind's prediction, one noise model or a source of motion is given."""
 
     function: str
-    """The folder of a prediction.h, or a name in noise/noise.h."""
+    """The folder of a prediction.h, or a name in noise/noise.h or motion/sources.h."""
     integers: ArrayLike
     numbers: ArrayLike
     n_scratch: int = 0

@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.assembly.ties import PLANE
 from exosoft_core.core.model.system import Orbit, System
+from exosoft_core.core.model.ties import PLANE
 from exosoft_core.core.priors.bonds import Bond, Ratio, Tilt
 from exosoft_core.core.priors.declaration import declare
+from exosoft_core.core.priors.given import Parameter
 from exosoft_core.core.priors.joint import JointPrior
 from exosoft_core.core.priors.prior import make_prior
 from exosoft_core.core.priors.shapes import CMF_INDEX, SHAPES
 from exosoft_core.core.priors.tabulation import Table
 from exosoft_core.errors import InputError
-from exosoft_core.settings.priors import Parameter
 
 _CRITERIA = {"no_crossing": 1, "hill": 1, "amd": 2}
 _OBSERVABLE_FORMS = {
@@ -34,7 +34,7 @@ def _is_isotropic(system: System, orbit: Orbit, user_tables: Mapping[str, Table]
 
 
 def _tilts(system: System, user_tables: Mapping[str, Table]) -> Iterator[Tilt]:
-    tilts, stability = system.ties.tilts, system.settings.stability
+    tilts, stability = system.ties.tilts, system.ties.stability
     on_sky = [orbit for orbit in system.orbits if orbit.on_sky]
     if stability and stability.criterion == "amd" and on_sky:
         # Drawn about one pole, isotropic planes are as they were, and aligned ones easy to find.
@@ -89,12 +89,9 @@ def joint_prior(system: System, user_tables: Mapping[str, Table]) -> JointPrior:
 
 def observed_epochs(system: System, name: str) -> Array:
     """[row, (days, weight)] for each position of a companion that has both coordinates."""
-    rows = system.observations.of_kind("astrometry")
-    areas = np.fmin(
-        rows["ra_err"] * rows["dec_err"], rows["sep_err"] * rows["sep"] * np.radians(rows["pa_err"])
-    )
-    used = (rows["body"] == name) & np.isfinite(areas)
-    if len(np.unique(rows["time"][used])) < 2:
+    found = filter(None, (term.error_areas(name) for term in system.terms.values()))
+    mjd, areas = np.hstack([np.empty((2, 0)), *found])
+    if len(np.unique(mjd)) < 2:
         raise InputError(
             f"observable_prior: {name} needs positions with both coordinates on two or more dates. "
             "Add them, or remove it here."
@@ -104,14 +101,14 @@ def observed_epochs(system: System, name: str) -> Array:
             f"observable_prior: it depends on the periastron, and the circular orbit of {name} has "
             "none. Fit its eccentricity, or remove it here."
         )
-    weights = 1 / areas[used]
-    return np.column_stack([rows["time"][used] - system.reference_mjd, weights / weights.sum()])
+    weights = 1 / areas
+    return np.column_stack([mjd - system.reference_mjd, weights / weights.sum()])
 
 
 def pack_couplings(system: System, prior: JointPrior) -> dict[str, Any]:
     slots, stability, index = (
         system.layout.slots,
-        system.settings.stability,
+        system.ties.stability,
         system.companions.index,
     )
     bonds, observables, epochs = [], [], np.empty((0, 2))
@@ -120,7 +117,7 @@ def pack_couplings(system: System, prior: JointPrior) -> dict[str, Any]:
         if isinstance(bond, Ratio):
             fields["constant"] += prior[bond.names[0]].log_area
         bonds.append(fields)
-    for name, form in system.settings.observable_prior.items():
+    for name, form in system.ties.observable_prior.items():
         own = observed_epochs(system, name)
         places = {"orbit": index(name), "first_epoch": len(epochs), "n_epochs": len(own)}
         observables.append(_OBSERVABLE_FORMS[form] | places)
@@ -137,14 +134,14 @@ def pack_couplings(system: System, prior: JointPrior) -> dict[str, Any]:
 
 
 def cure_for_no_room(system: System) -> str:
-    settings, cures = system.settings, []
-    if system.ties.ratios or "period" in system.ties.equal:
+    ties, cures = system.ties, []
+    if ties.ratios or "period" in ties.equal:
         cures.append("Check that the tied periods can be in the order in which they are listed.")
-    if settings.stability:
+    if ties.stability:
         cures.append(
             "Check the periods, masses and eccentricities against `stability`: narrow their "
             "ranges, add `coplanar`, or choose a milder criterion."
         )
-    if settings.observable_prior:
+    if ties.observable_prior:
         cures.append("Under `observable_prior`, narrow the ranges of period and eccentricity.")
     return " ".join(cures)

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.model.system import System
 from exosoft_core.core.orbits.elements import semi_major_axis_au
 
@@ -46,11 +45,3 @@ def opposite_mass_ratio(ratio: Array, flux_ratio: Array) -> Array:
         middle = (low + high) / 2
         low, high = np.where(size(middle) < wanted, (middle, high), (low, middle))
     return np.where(wanted > -light, high, np.nan)
-
-
-def photocentre(posterior: Posterior, points: Array, mjd: Array) -> Array:
-    """[point, orbit, epoch]: each orbit's part in the offset, as north + i east in mas."""
-    points = np.ascontiguousarray(points)
-    paths = posterior.kernel.trace(points, np.ascontiguousarray(mjd, dtype=float))
-    shares = photocentre_shares(posterior.system, posterior.parameters(points))
-    return np.asarray((paths[:, :, 1] + 1j * paths[:, :, 0]) * shares.T[:, :, None])

@@ -1,6 +1,7 @@
 /* The posterior of a block of orbits, and its entry points for whole arrays. */
 #pragma once
 #include "core/model/linear.h"
+#include "core/motion/sources.h"
 #include "core/noise/noise.h"
 #include "predictors.h" /* written by setup.py */
 #include "core/priors/couplings.h"
@@ -16,6 +17,8 @@ static int find_function(const char *name) {
         if (!strcmp(name, PREDICTOR_NAMES[i])) return i;
     for (int i = 0; i < COUNT(NOISES); i++)
         if (!strcmp(name, NOISES[i].name)) return i;
+    for (int i = 0; i < COUNT(SOURCES); i++)
+        if (!strcmp(name, SOURCES[i].name)) return i;
     return -1;
 }
 
@@ -38,7 +41,7 @@ static void close_workspace(const Workspace *work) {
 static int open_workspace(const Model *model, size_t n_spare, Workspace *work) {
     size_t n_sums = SUMS_ROWS(model->design.size);
     work->slots = allocate_rows(model->n_slots + n_sums + n_spare + model->n_companions * ROWS_PER_ORBIT);
-    work->zeros = calloc(model->n_scratch + 1, sizeof(Row));
+    work->zeros = calloc(model->n_scratch + model->motion.n_scratch + 1, sizeof(Row));
     if (!work->slots || !work->zeros) return close_workspace(work), 1;
     work->scratch = (Row *)(((uintptr_t)work->zeros + 63) & ~(uintptr_t)63);
     work->sums = work->slots + model->n_slots;
@@ -75,12 +78,16 @@ static void set_parameters(const Model *model, const Coordinates *coordinates, c
     }
 }
 
+static Bodies bodies_in(const Model *model, const Workspace *work, int moving, int rough) {
+    return set_in_motion(model, work->slots, work->orbits, work->scratch + model->n_scratch, moving, rough);
+}
+
 static Block prepare_block(const Model *model, const Workspace *work, int moving, int rough) {
-    Block block = {model, PREDICTORS, work->slots, work->orbits, work->scratch, moving, rough};
-    set_orbits(model, work->slots, work->orbits);
+    const Block block = {model, PREDICTORS, work->slots, work->scratch, bodies_in(model, work, moving, rough)};
     for (int t = 0; t < model->n_terms; t++) {
         const Packed *term = &model->terms[t].packed;
-        PREDICTORS[term->function].prepare(term, &block, work->scratch + term->scratch);
+        if (PREDICTORS[term->function].prepare)
+            PREDICTORS[term->function].prepare(term, &block, work->scratch + term->scratch);
     }
     return block;
 }
@@ -149,29 +156,22 @@ static int evaluate(const Model *model, const Coordinates *coordinates, size_t n
     return 0;
 }
 
-/* Each Jacobi orbit's east, north and velocity, as paths[point][orbit][3][epoch]. */
-static int trace(const Model *model, size_t n, const double *points, size_t n_epochs,
-                 const double *mjd, double *paths) {
-    Row whole;
-    fill(whole, 1);
-    const size_t stride = model->n_companions * 3 * n_epochs;
+/* What the first track reads at each of its epochs, as states[point][row of the state][epoch]. */
+static int trace(const Model *model, size_t n, const double *points, double *states) {
+    const Track *track = model->motion.tracks;
+    const size_t n_epochs = track->n_epochs, n_rows = rows_of_state(track->reads), stride = n_rows * n_epochs;
     Workspace work;
     if (open_workspace(model, model->n_free, &work)) return 1;
     for (size_t start = 0; start < n; start += LANES) {
         int used = lanes_in_use(n, start);
-        Row log_prior, path[3];
+        Row log_prior, state[4];
         load_rows(work.spare, model->n_free, points + start * model->n_free, used);
         set_parameters(model, NULL, work.spare, &work, log_prior);
-        set_orbits(model, work.slots, work.orbits);
-        for (int k = 0; k < model->n_companions; k++) {
-            for (size_t j = 0; j < n_epochs; j++) {
-                double days = mjd[j] - model->reference_mjd;
-                memset(path, 0, sizeof(path));
-                add_position(&work.orbits[k], whole, days, path[0], path[1]);
-                add_velocity(&work.orbits[k], whole, days, path[2]);
-                for (int i = 0; i < 3; i++)
-                    store_row(path[i], paths + start * stride + (3 * k + i) * n_epochs + j, stride, used);
-            }
+        const Bodies bodies = bodies_in(model, &work, ANY_ORBIT, 0);
+        for (size_t j = 0; j < n_epochs; j++) {
+            bodies.source->read[track->reads](&bodies, j, state);
+            for (size_t i = 0; i < n_rows; i++)
+                store_row(state[i], states + start * stride + i * n_epochs + j, stride, used);
         }
     }
     close_workspace(&work);

@@ -12,6 +12,8 @@ from exosoft_core.core.kernel import compiled
 from exosoft_core.core.model.joint_prior import cure_for_no_room, joint_prior, pack_couplings
 from exosoft_core.core.model.linear import NO_DESIGN
 from exosoft_core.core.model.system import TIMINGS, System
+from exosoft_core.core.motion.schedule import Schedule
+from exosoft_core.core.motion.sources import Source, compile_motion
 from exosoft_core.core.orbits import constants
 from exosoft_core.core.priors.joint import JointPrior
 from exosoft_core.core.priors.tabulation import Table
@@ -63,6 +65,7 @@ def _compile(
         else [(one, len(term.rows), term.table().shape[1]) for one, term in terms],
         noises=[] if prior_only else [(one, noise.places) for one, noise in noises],
         design=NO_DESIGN if prior_only else system.linear.pack(),
+        motion=compile_motion(system.motion, Schedule([], 0.0) if prior_only else system.schedule),
         couplings=pack_couplings(system, prior),
         scalars={
             "parallax": slots["parallax"],
@@ -97,8 +100,7 @@ class Posterior:
         """Without stability and the observable-based prior, which `weighting` adds."""
         self.kernel = _compile(system, self.prior, prior_only, 0.0)
         self.weighting: Weighting | None = None
-        settings = system.settings
-        if settings.stability or settings.observable_prior or not self.prior.keeps_order:
+        if system.ties.stability or system.ties.observable_prior or not self.prior.keeps_order:
             self._normalise()
 
     def _normalise(self) -> None:
@@ -106,8 +108,8 @@ class Posterior:
             return self._weights(self.prior.transform(unit))
 
         found = Weighting(weigh, len(self.names), cure_for_no_room(self.system))
-        settings = self.system.settings
-        if settings.stability or settings.observable_prior or found.log_share < -1e-12:
+        ties = self.system.ties
+        if ties.stability or ties.observable_prior or found.log_share < -1e-12:
             self.weighting = found
             self.kernel = _compile(self.system, self.prior, self.prior_only, found.log_share)
 
@@ -132,13 +134,7 @@ class Posterior:
 
     def with_only(self, names: Collection[str]) -> "Posterior":
         """The posterior of the same data with only these of the companions, and no ties."""
-        system, untied = self.system, self.system.ties.untied
-        companions = {name: one for name, one in untied.companions.items() if name in names}
-        apart: dict[str, object] = {"coplanar": (), "stability": None, "observable_prior": {}}
-        settings = untied.model_copy(update={"companions": companions} | apart)
-        added = [name for name in system.added if name in names]
-        fewer = System(settings, system.observations, added=added, widened=system.layout.widened)
-        return Posterior(fewer, self._user_tables, self.prior_only)
+        return Posterior(self.system.with_only(names), self._user_tables, self.prior_only)
 
     def _rows(self, points: ArrayLike) -> Array:
         array = np.asarray(points, dtype=float)
@@ -190,7 +186,7 @@ class Posterior:
     @property
     def _draws_exactly(self) -> bool:
         return self.weighting is None or (
-            not self.system.settings.observable_prior
+            not self.system.ties.observable_prior
             and self.weighting.log_share > np.log(_LEAST_SHARE_TO_REJECT)
         )
 
@@ -227,11 +223,15 @@ class Posterior:
         )
         return linear + self.system.linear.origins
 
-    def predict(self, points: Array) -> Array:
-        """[point, value]: all that the kernel predicts, less the terms that are integrated out."""
+    def predict(self, points: Array, source: Source | None = None) -> Array:
+        """[point, value]: all that the kernel predicts, less the terms that are integrated out.
+
+        With a `source`, the bodies move as that says.
+        """
+        motion = compile_motion(source, self.system.schedule) if source else None
         kernel = self.with_likelihood.kernel
         predictions = np.empty((len(points), kernel.n_values))
-        kernel.evaluate(self._rows(points), predictions=predictions)
+        kernel.evaluate(self._rows(points), predictions=predictions, motion=motion)
         return predictions
 
     def parameters(self, points: Array) -> dict[str, Array]:

@@ -1,7 +1,7 @@
-/* What the kernel asks of a kind of measurement. `<folder>/prediction.h` defines the initialiser
- * `<folder>_predictor`, which setup.py finds. It knows nothing of noise or linear terms. */
+/* What the kernel asks of a kind of measurement. `<folder>/core/prediction.h` defines the initialiser
+ * `<folder>_predictor`, which setup.py finds. It knows nothing of orbits, noise or linear terms. */
 #pragma once
-#include "core/orbits/motion.h"
+#include "core/motion/motion.h"
 
 typedef struct Predictor Predictor;
 
@@ -10,14 +10,12 @@ typedef struct {
     const Model *model;
     const Predictor *predictors;
     const Row *slots;
-    const Orbit *orbits;
     Row *scratch;
-    int moving; /* as in a Move */
-    int rough;  /* whether a millionth of a signal's amplitude is close enough */
+    Bodies bodies;
 } Block;
 
 struct Predictor {
-    /* Once for each block: whatever all the rows share. */
+    /* Once for each block: whatever all the rows share. It may be NULL. */
     void (*prepare)(const Packed *, const Block *, Row *scratch);
     /* The values of one row. Rows may be asked for in any order. */
     void (*predict)(const Packed *, const Block *, const Row *scratch, int row, Row *values);

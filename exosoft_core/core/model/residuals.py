@@ -88,20 +88,15 @@ def residuals(posterior: Posterior, point: Array, linear: Array | None = None) -
     """The residuals at one point, with these linear terms or else their likeliest values."""
     posterior, point = posterior.with_likelihood, np.ascontiguousarray(point[None])
     linear = posterior.draw_linear(point) if linear is None else linear[None]
-    system, terms = posterior.system, posterior.system.terms.values()
+    system = posterior.system
     values = {name: float(value[0]) for name, value in posterior.values(point, linear).items()}
     predictions = posterior.predict(point)[0]
     model = predictions[system.linear.present]
     model += system.linear.matrix(posterior.linear_names) @ linear[0]
-    is_angle = np.concatenate(
-        [
-            term.polar[term.value_rows] & (np.nonzero(np.isfinite(term.table()))[1] == 1)
-            for term in terms
-        ]
-    )
+    is_angle = system.values.is_angle
     return Residuals(
-        np.concatenate([term.indices[term.value_rows] for term in terms]),
-        np.concatenate([term.value_columns for term in terms]),
+        system.values.row,
+        system.values.column,
         system.linear.measured,
         np.where(is_angle, model % 360, model),
         is_angle,

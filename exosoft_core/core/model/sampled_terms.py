@@ -7,10 +7,10 @@ import numpy as np
 from exosoft_core.arrays import Array
 from exosoft_core.core.model.linear import LinearTerms
 from exosoft_core.core.noise.model import Noise
+from exosoft_core.core.priors.given import Parameter
 from exosoft_core.core.priors.layout import Layout
 from exosoft_core.core.priors.parameters import split_name
 from exosoft_core.core.priors.scaled import add_within
-from exosoft_core.settings.priors import Parameter
 
 _REACH_IN_SCATTERS = 1000.0
 """An orbit much longer than the data can move an offset by many times their scatter."""

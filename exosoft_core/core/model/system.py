@@ -1,27 +1,30 @@
 """Which parameters a target has, given its settings and what its data can tell."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.assembly.noise import choose_noise
-from exosoft_core.assembly.ties import Ties, joined_sets, period_range
+from exosoft_core.core.kernel.packed import Packed
+from exosoft_core.core.kinds import offered
 from exosoft_core.core.model.linear import LinearTerms
+from exosoft_core.core.model.noises import choose_noise
 from exosoft_core.core.model.observations import Observations
 from exosoft_core.core.model.sampled_terms import sample_linear_terms
 from exosoft_core.core.model.term import Sensitivity, Term
-from exosoft_core.core.noise.errors import Errors
+from exosoft_core.core.model.ties import Ties, joined_sets, period_range
+from exosoft_core.core.model.values import MeasuredValues
+from exosoft_core.core.motion.schedule import Schedule
+from exosoft_core.core.motion.sources import Keplerian, Source
 from exosoft_core.core.orbits import jacobi
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.core.orbits.elements import conjunction_phase
+from exosoft_core.core.priors.given import Given, Parameter
 from exosoft_core.core.priors.layout import Layout
 from exosoft_core.errors import InputError
-from exosoft_core.measurements.kinds import kind_parts
-from exosoft_core.settings.priors import Parameter
-from exosoft_core.settings.schema import Companion, SystemSettings
 
 TIMINGS = ("phase", "periastron_time", "conjunction_time")
 
@@ -73,27 +76,30 @@ class System:
 
     def __init__(
         self,
-        settings: SystemSettings,
+        given: Given,
         observations: Observations,
+        ties: Ties | None = None,
         all_inclined: bool = False,
         added: Sequence[str] = (),
         widened: Mapping[str, tuple[float, float]] | None = None,
     ):
-        self.settings, self.observations, self.added = settings, observations, list(added)
-        instruments = np.unique(observations["instrument"]).tolist()
-        self.ties = Ties(settings, instruments, widened or {})
-        settings = self.ties.untied
-        named = {name: one for name, one in settings.companions.items() if name not in added}
-        ranges = {name: period_range(name, one.period) for name, one in named.items()}
+        """`given` has each parameter's own prior, with its ties taken out and put in `ties`."""
+        self.given, self.observations, self.added = given, observations, list(added)
+        self.ties = ties or Ties()
+        ranges = {
+            name: period_range(name, self._of(name).parameter("period"))
+            for name in given.section("companions")
+            if name not in added
+        }
         self.companions = jacobi.order_by_period(ranges) + self.added
         self.ties.check_order(self.companions)
-        for body in set(observations["body"].tolist()) - {"", "primary", *self.companions}:
+        for body in set(observations.distinct("body")) - {"", "primary", *self.companions}:
             raise InputError(f"data: `{body}` is not a companion. Add it under `companions`.")
-        kinds = set(observations["kind"].tolist())
-        self.terms: dict[str, Term] = {
-            kind: part.TERM(observations, settings, self.companions)
-            for kind, part in kind_parts("core.term").items()
-            if kind in kinds
+        kinds: Mapping[str, Callable[..., Term]] = offered("core.term", type(Term))
+        self.terms = {
+            kind: term(observations, given, self.companions)
+            for kind, term in kinds.items()
+            if kind in observations.blocks
         }
         if not self.terms:
             raise InputError("data: there are no measurements to fit.")
@@ -105,22 +111,35 @@ class System:
         for members in joined_sets(self.companions, self.ties.planes()):
             if self.sensitivity.on_sky.intersection(members):
                 self.sensitivity.on_sky.update(members)
-        dated = [term.rows["time"] for term in self.terms.values() if term.dates_the_orbit]
-        times = np.concatenate(dated) if dated else observations["time"]
-        self.span_mjd = float(times.min()), float(times.max())
+        dated = [term.rows for term in self.terms.values() if term.dates_the_orbit]
+        times = [rows["time"] for rows in dated or observations.blocks.values()]
+        self.span_mjd = float(min(map(np.min, times))), float(max(map(np.max, times)))
         self.reference_mjd = sum(self.span_mjd) / 2
         self.layout = Layout(widened=dict(widened or {}), equal_sets=self.ties.sets_by_name())
         self._add_primary(all_inclined)
         self.orbits = [self._add_orbit(name) for name in self.companions]
         self._check_tied_masses()
         self._turning = self._join_twins()
-        self.packed = [term.pack(self.layout, self.reference_mjd) for term in self.terms.values()]
-        self.linear = LinearTerms(list(self.terms.values()), self.layout)
-        self.noises = choose_noise(settings, self._stated_errors())
-        errors = np.concatenate([term.errors for term in self.terms.values()])
-        if sample_linear_terms(self.linear, self.noises, self.layout, errors):
-            self.linear = LinearTerms(list(self.terms.values()), self.layout)
+        self.motion: Source = Keplerian()
+        self.schedule = Schedule(self.companions, self.reference_mjd)
+        terms = list(self.terms.values())
+        self.packed = [self._pack(term) for term in terms]
+        self.values = MeasuredValues(terms)
+        self.linear = LinearTerms(terms, self.layout)
+        self.noises = choose_noise(given, terms)
+        if sample_linear_terms(self.linear, self.noises, self.layout, self.values.errors):
+            self.linear = LinearTerms(terms, self.layout)
         self.packed_noises = [noise.pack(self.layout) for noise in self.noises]
+
+    def _of(self, companion: str) -> Given:
+        return self.given.section("companions", companion)
+
+    def _pack(self, term: Term) -> Packed:
+        first = len(self.schedule.tracks)
+        packed = term.pack(self.layout, self.schedule)
+        if term.has_modest_signals():
+            self.schedule.allow_rough(first)
+        return packed
 
     def _check_tied_masses(self) -> None:
         for members in self.ties.equal.get("mass", ()):
@@ -134,7 +153,7 @@ class System:
     def _join_twins(self) -> list[list[str]]:
         """Where the prior relates planes or omegas, no orbit can be turned without the others."""
         groups = [*self.ties.planes(), *self.ties.equal.get("omega", ())]
-        if self.settings.stability and self.settings.stability.criterion == "amd":
+        if self.ties.stability and self.ties.stability.criterion == "amd":
             groups.append(self.sensitivity.on_sky)
         sets = joined_sets(self.companions, groups)
         lone = {orbit.name for orbit in self.orbits if not orbit.twinned}
@@ -147,19 +166,22 @@ class System:
         members = next(one for one in self._turning if orbit.name in one)
         return [one for one in self.orbits if one.name in members]
 
-    def _stated_errors(self) -> list[Errors]:
-        errors: list[Errors] = []
-        for number, term in enumerate(self.terms.values()):
-            n_values = sum(one.entries.size for one in errors)
-            n_entries = sum(int(np.sum(one.entries >= 0)) for one in errors)
-            errors.append(term.stated_errors(number, n_values, n_entries))
-        return errors
+    def with_only(self, names: Collection[str]) -> "System":
+        """The same data with only these of the companions, and no ties."""
+        companions = {key: one for key, one in self.given["companions"].items() if key in names}
+        given = Given(self.given, companions=companions)
+        added = [name for name in self.added if name in names]
+        return System(given, self.observations, added=added, widened=self.layout.widened)
+
+    @cached_property
+    def instruments(self) -> list[str]:
+        return self.observations.distinct("instrument")
 
     @property
     def rests_on_stellar_prior(self) -> bool:
         """Whether only the primary's RVs are measured, and nothing is known of its mass."""
         unseen = not (self.sensitivity.on_sky or self.sensitivity.double_lined)
-        return unseen and self.settings.primary.mass is None
+        return unseen and self.given.at("primary", "mass") is None
 
     @property
     def sequences(self) -> list[list[Orbit]]:
@@ -194,8 +216,8 @@ class System:
         )
 
     def _add_primary(self, all_inclined: bool) -> None:
-        settings, sensitivity, layout = self.ties.untied, self.sensitivity, self.layout
-        parallax = settings.parallax
+        sensitivity, layout = self.sensitivity, self.layout
+        parallax, mass = self.given.parameter("parallax"), self.given.parameter("primary", "mass")
         if parallax is None and sensitivity.parallax is not None:
             parallax = Parameter(measured=sensitivity.parallax)
         if parallax is None and sensitivity.measures_parallax:
@@ -210,7 +232,7 @@ class System:
         self._inclined = {
             name
             for name in unseen
-            if _is_known(settings.primary.mass) or _is_known(settings.companions[name].inclination)
+            if _is_known(mass) or _is_known(self._of(name).parameter("inclination"))
         }
         for members in self.ties.equal.get("inclination", ()):
             if (self._inclined | sensitivity.on_sky).intersection(members):
@@ -219,35 +241,39 @@ class System:
             self._inclined = set(self.companions)
         minimum = unseen and not self._inclined and not sensitivity.on_sky
         self.primary_mass = "primary.minimum_mass" if minimum else "primary.mass"
-        by_mass = any(one.semi_amplitude is None for one in settings.companions.values())
+        by_mass = any(self._of(name).at("semi_amplitude") is None for name in self.companions)
         needed = by_mass or sensitivity.on_sky or sensitivity.double_lined
-        self.has_stellar_mass = bool(needed) or settings.primary.mass is not None
+        self.has_stellar_mass = bool(needed) or mass is not None
         """If not, semi-amplitudes describe the RVs, and no mass or size is reported."""
         if self.companions and self.has_stellar_mass:
-            layout.add(self.primary_mass, "primary.mass", settings.primary.mass)
+            layout.add(self.primary_mass, "primary.mass", mass)
         else:
             layout.hold(self.primary_mass, 1.0)
 
     def _add_orbit(self, name: str) -> Orbit:
-        given, layout = self.ties.untied.companions[name], self.layout
+        given, layout = self._of(name), self.layout
         on_sky = name in self.sensitivity.on_sky
         inclined = on_sky or name in self._inclined
         mass = f"{name}.mass" if inclined else f"{name}.minimum_mass"
-        if given.semi_amplitude is None:
+        if given.parameter("semi_amplitude") is None:
             strength, unseen = mass, None if self.sensitivity.weighs else Parameter(fixed=0)
-            layout.add(strength, "mass", given.mass or unseen)
+            layout.add(strength, "mass", given.parameter("mass") or unseen)
         else:
             strength = f"{name}.semi_amplitude"
-            layout.add(strength, "semi_amplitude", given.semi_amplitude)
+            layout.add(strength, "semi_amplitude", given.parameter("semi_amplitude"))
         for key in ("period", "eccentricity"):
-            layout.add(f"{name}.{key}", key, getattr(given, key))
+            layout.add(f"{name}.{key}", key, given.parameter(key))
         if inclined:
             default = None if on_sky else Parameter(range=(0, 90))
-            layout.add(f"{name}.inclination", "inclination", given.inclination or default)
+            layout.add(
+                f"{name}.inclination", "inclination", given.parameter("inclination") or default
+            )
         else:
             layout.hold(f"{name}.inclination", 90.0)
         if on_sky:
-            layout.add(f"{name}.ascending_node", "ascending_node", given.ascending_node)
+            layout.add(
+                f"{name}.ascending_node", "ascending_node", given.parameter("ascending_node")
+            )
         else:
             layout.hold(f"{name}.ascending_node", 0.0)
         timing = self._add_timing(name, given)
@@ -256,10 +282,10 @@ class System:
         twinned = symmetric and not self.sensitivity.in_depth and timing != "conjunction_time"
         return Orbit(name, mass, strength, timing, on_sky, twinned)
 
-    def _add_timing(self, name: str, given: Companion) -> str:
+    def _add_timing(self, name: str, given: Given) -> str:
         """Adds omega and the orbit's timing, of which a circle has only one."""
-        timing = next((key for key in TIMINGS[1:] if getattr(given, key) is not None), "phase")
-        time, omega = getattr(given, timing, None), given.omega
+        timing = next((key for key in TIMINGS[1:] if given.parameter(key) is not None), "phase")
+        time, omega = given.parameter(timing), given.parameter("omega")
         if time and not _is_known(time) and time.range is None and time.prior in (None, "uniform"):
             if f"{name}.{timing}" in self.layout.equal_sets:
                 raise InputError(
@@ -276,12 +302,12 @@ class System:
             self.layout.add(f"{name}.{timing}", timing, time)
         return timing
 
-    def _starting_phase(self, name: str, given: Companion, key: str) -> Parameter | None:
+    def _starting_phase(self, name: str, given: Given, key: str) -> Parameter | None:
         """A time's `start` as a phase, which takes the elements that lie between the two."""
-        if (start := getattr(given, key).start) is None:
+        if (start := given[key].start) is None:
             return None
         needed = ["period", *(("eccentricity", "omega") if key == "conjunction_time" else ())]
-        period, *shape = known = [_expected(getattr(given, one)) for one in needed]
+        period, *shape = known = [_expected(given.parameter(one)) for one in needed]
         if np.isnan(known).any():
             self.layout.warnings.append(
                 f"{name}.{key}: the start is not used without one for {', '.join(needed)}."

@@ -1,19 +1,20 @@
-"""What the model asks of each kind of measurement: the `TERM` in its folder's term.py."""
+"""What the model asks of each kind of measurement: the `TERM` in its folder's core/term.py."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from exosoft_core.arrays import Array
+from exosoft_core.arrays import Array, distinct
 from exosoft_core.core.kernel.packed import Packed
-from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.observations import Observations, Rows
+from exosoft_core.core.motion.schedule import Schedule
 from exosoft_core.core.noise.errors import Errors
+from exosoft_core.core.priors.given import Given
 from exosoft_core.core.priors.layout import Layout
-from exosoft_core.settings.schema import SystemSettings
 
 
 @dataclass
@@ -51,6 +52,15 @@ class Probe(NamedTuple):
     """For the photocentre, [row, 2]: what its offsets east and north are multiplied by."""
 
 
+class TimeSeries(NamedTuple):
+    """One instrument's RVs of the primary, or its values of one indicator."""
+
+    instrument: str
+    indicator: str
+    """Or "" for the RVs."""
+    rows: NDArray[np.intp]
+
+
 class Term(ABC):
     """The measurements of one kind: their parameters, their prediction and their linear terms."""
 
@@ -60,14 +70,14 @@ class Term(ABC):
     instrument_settings: ClassVar[tuple[str, ...]] = ()
     dates_the_orbit: ClassVar[bool] = True
     """Whether these epochs count towards the middle of the data."""
+    may_have_outliers: ClassVar[bool] = True
+    """Whether its rows are enough, and alike enough, for Student-t errors to make sense."""
+    as_one_instrument: ClassVar[str | None] = None
+    """If its instruments say nothing apart, the name under which the checks take them together."""
 
-    def __init__(
-        self, observations: Observations, settings: SystemSettings, companions: Sequence[str]
-    ):
-        self.indices = self._order(observations, np.flatnonzero(observations["kind"] == self.kind))
-        """Where each row is among the observations."""
-        self.rows = observations.select(self.indices)
-        self.settings, self.companions = settings, list(companions)
+    def __init__(self, observations: Observations, given: Given, companions: Sequence[str]):
+        self.rows = self._in_order(observations.of_kind(self.kind))
+        self.given, self.companions = given, list(companions)
         self.design: dict[str, Array] = {}
         """What each linear term is multiplied by in each value. Kinds share those of one name."""
         self.origins: dict[str, float] = {}
@@ -81,21 +91,21 @@ class Term(ABC):
         self.measured = values[self.value_rows, picked]
         self.errors = errors[self.value_rows, picked]
 
-    def _order(self, observations: Observations, indices: np.ndarray) -> np.ndarray:
-        return indices
+    def _in_order(self, rows: Rows) -> Rows:
+        return rows
 
     def _setting(self, instrument: str, key: str) -> Any:
-        return self.settings.of_instrument(instrument, key)
+        return self.given.of_instrument(instrument, key)
 
     def _add_flux_ratios(self, layout: Layout) -> None:
         """For a kind that follows the photocentre."""
         for name in self.companions:
-            given = self.settings.companions[name].flux_ratio
+            given = self.given.parameter("companions", name, "flux_ratio")
             layout.add_optional(f"{name}.flux_ratio", "flux_ratio", given, 0.0)
 
     @property
     def instruments(self) -> list[str]:
-        return np.unique(self.rows["instrument"]).tolist()
+        return sorted(distinct(self.rows["instrument"]))
 
     @property
     def polar(self) -> NDArray[np.bool_]:
@@ -112,7 +122,6 @@ class Term(ABC):
         present, width = np.isfinite(values), values.shape[1]
         entries = first_entry - 1 + present.cumsum().reshape(values.shape)
         return Errors(
-            self.kind,
             self.rows["time"],
             self.rows["instrument"],
             values,
@@ -122,7 +131,6 @@ class Term(ABC):
             self.jitters,
             np.column_stack([np.full(len(rows), number), rows, first_value + width * rows]),
             np.where(present, entries, -1),
-            self.rows["body"],
         )
 
     @abstractmethod
@@ -130,8 +138,25 @@ class Term(ABC):
         """Adds what these data can tell."""
 
     @abstractmethod
-    def pack(self, layout: Layout, reference_mjd: float) -> Packed:
-        """Adds its parameters to `layout`, sets `design` and `jitters`, and lays out its rows."""
+    def pack(self, layout: Layout, schedule: Schedule) -> Packed:
+        """Adds its parameters to `layout` and its epochs to `schedule`, and lays out its rows.
+
+        It also sets `design` and `jitters`.
+        """
+
+    def has_modest_signals(self) -> bool:
+        """Whether errors of a millionth of the signal change ln likelihood by under about 0.01."""
+        design = np.reshape(list(self.design.values()), (-1, len(self.measured))).T
+        signal = self.measured - design @ np.linalg.lstsq(design, self.measured)[0]
+        return bool(signal.std() * np.linalg.norm(1 / self.errors) < 1e4)
+
+    def series(self) -> list[TimeSeries]:
+        """What a Gaussian process may cover."""
+        return []
+
+    def indicator_levels(self) -> Iterator[tuple[str, Rows, Array]]:
+        """Each activity indicator that these rows hold: its name, its rows and its values."""
+        yield from ()
 
     def probes(self) -> list[Probe]:
         """What a periodogram can search."""
@@ -139,4 +164,8 @@ class Term(ABC):
 
     def positions(self, body: str) -> tuple[Array, Array, Array] | None:
         """A companion's own path: MJDs, [row, (east, north)] in mas, and one error for each row."""
+        return None
+
+    def error_areas(self, body: str) -> tuple[Array, Array] | None:
+        """Of the same path: MJDs, and the product of the two errors of each row in mas squared."""
         return None

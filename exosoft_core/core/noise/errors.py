@@ -14,7 +14,6 @@ from exosoft_core.arrays import Array
 class Errors:
     """Arrays have a row for each row of the measurements, which holds one value or two."""
 
-    kind: str
     mjd: Array
     instruments: NDArray[np.str_]
     values: Array
@@ -30,8 +29,6 @@ class Errors:
     """Each row as a Place of the kernel: its term, its row there, and its first value."""
     entries: NDArray[np.intp]
     """[row, value]: where each value is among the residuals, or -1."""
-    subjects: NDArray[np.str_]
-    """What each row measures: a body, or an indicator."""
 
     def _arrays(self) -> list[str]:
         return [one.name for one in fields(self) if isinstance(getattr(self, one.name), np.ndarray)]

@@ -60,6 +60,14 @@ def true_anomaly_turns(phase_turns: Array, eccentricity: Array) -> Array:
     return np.arctan2(sine, np.cos(anomaly) - eccentricity) / (2 * np.pi)
 
 
+def velocity_shape(phase_turns: Array, eccentricity: Array, omega_deg: Array) -> Array:
+    """The receding velocity over its semi-amplitude."""
+    anomaly, omega = solve_kepler(2 * np.pi * phase_turns, eccentricity), np.radians(omega_deg)
+    root = np.sqrt(1 - eccentricity**2)
+    swing = root * np.cos(omega) * np.cos(anomaly) - np.sin(omega) * np.sin(anomaly)
+    return root * swing / (1 - eccentricity * np.cos(anomaly))
+
+
 def position_and_velocity(
     total_mass: Array,
     period_yr: Array,

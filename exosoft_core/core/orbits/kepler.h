@@ -122,16 +122,6 @@ INLINE double mean_anomaly_turns(Direction at, double e, double root) {
     return angle_turns(sine, e + at.cosine) - e * sine / (TAU * (1 + e * at.cosine));
 }
 
-/* A velocity is K (u cos omega + v sin omega). */
-INLINE void velocity_basis(const Eccentricity *restrict e, const Anomaly *restrict at,
-                           double *restrict u, double *restrict v) {
-    EACH_LANE {
-        double rate = e->root[l] * reciprocal(1 - e->value[l] * at->cosine[l]);
-        u[l] = rate * e->root[l] * at->cosine[l];
-        v[l] = -rate * at->sine[l];
-    }
-}
-
 static void solve_kepler(size_t n, const double *mean_anomaly, const double *eccentricity,
                          double *eccentric_anomaly) {
     for (size_t start = 0; start < n; start += LANES) {

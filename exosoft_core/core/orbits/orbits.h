@@ -118,7 +118,3 @@ static void set_orbits(const Model *model, const Row *slots, Orbit *restrict orb
         set_phase(model, companion, slots, orbit);
     }
 }
-
-INLINE void anomaly_at(const Orbit *orbit, double days, Anomaly *anomaly) {
-    solve_at(&orbit->eccentricity, orbit->phase, orbit->turns_per_day, days, anomaly);
-}

@@ -1,5 +1,6 @@
 /* The parts of the prior that join parameters together; packed by priors/joint.py. */
 #pragma once
+#include "core/orbits/conic.h"
 #include "core/priors/stability.h"
 
 /* Gives each tied parameter the value of the one that is sampled. */

@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from functools import partial
 from math import isfinite
 
+from exosoft_core.core.priors.given import Parameter
 from exosoft_core.core.priors.parameters import KINDS
 from exosoft_core.core.priors.shapes import SHAPES, Shape
 from exosoft_core.core.priors.tabulation import Table, tabulate
-from exosoft_core.errors import InputError
-from exosoft_core.settings.priors import Parameter
-from exosoft_core.settings.text import suggestion
+from exosoft_core.errors import InputError, suggestion
 
 SIGMAS = 10.0
 """How far a measurement reaches, where no range says."""

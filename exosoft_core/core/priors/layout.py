@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 from exosoft_core.core.priors.declaration import Declaration, declare
-from exosoft_core.settings.priors import Parameter
+from exosoft_core.core.priors.given import Parameter
 
 
 @dataclass

@@ -2,13 +2,11 @@
 
 from collections.abc import Container
 
-from exosoft_core.measurements.kinds import kind_parts
-from exosoft_core.settings.declarations import POSITIVE, Kind, Measurement
+from exosoft_core.core.declarations import POSITIVE, Kind, Measurement
+from exosoft_core.core.kinds import offered
 
 CIRCLE = (0.0, 360.0)
-MEASUREMENTS: dict[str, Measurement] = {
-    kind: part.DECLARATION for kind, part in kind_parts("core.declaration").items()
-}
+MEASUREMENTS = offered("core.declaration", Measurement)
 
 
 def _angle(description: str, symbol: str) -> Kind:

@@ -7,9 +7,9 @@ import numpy as np
 
 from exosoft_core.arrays import Array
 from exosoft_core.core.priors.declaration import SIGMAS
+from exosoft_core.core.priors.given import Parameter
 from exosoft_core.core.priors.layout import Layout
 from exosoft_core.core.priors.parameters import split_name
-from exosoft_core.settings.priors import Parameter
 
 
 def scatter_of(values: Array, errors: Array) -> float:
@@ -30,6 +30,6 @@ def add_within(
         lowest = centre - SIGMAS * sigma
         low = min(low, lowest if lowest > floor else centre / 1000 if centre > 0 else low)
         high = max(high, centre + SIGMAS * sigma)
-    layout.add(name, key, given.model_copy(update={"range": (low, high)}))
+    layout.add(name, key, replace(given, range=(low, high)))
     layout.free[name] = replace(layout.free[name], bounded=False)
     return name

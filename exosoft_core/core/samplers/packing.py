@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from exosoft_core.assembly.problem import check_version
 from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.samplers.annealing.annealing import Annealed
 from exosoft_core.core.samplers.coordinates.labels import Labels
@@ -16,7 +15,7 @@ from exosoft_core.core.samplers.tuning.mixture import Mixture
 from exosoft_core.core.samplers.tuning.proposal import Move, Proposal
 from exosoft_core.core.samplers.tuning.tuned import Tuned, Widths
 from exosoft_core.errors import InputError
-from exosoft_core.files import atomic_path
+from exosoft_core.files import atomic_path, check_version
 
 FORMAT_VERSION = 2
 Tree = dict[str, Any]

@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from exosoft_core.arrays import Array
+from exosoft_core.arrays import Array, distinct
 from exosoft_core.assembly.truth import reported_truth
-from exosoft_core.core.model.motion import Motion, motion
+from exosoft_core.core.model.paths import Paths
 from exosoft_core.core.model.residuals import Residuals
 from exosoft_core.core.model.system import System
-from exosoft_core.errors import InputError
+from exosoft_core.errors import InputError, suggestion
 from exosoft_core.figures.drawing.axis import Scale
 from exosoft_core.figures.drawing.style import Look, look
 from exosoft_core.figures.drawing.wording import wording_of
@@ -18,7 +19,7 @@ from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.percentiles import some_rows
 from exosoft_core.results.store.documents import Json
 from exosoft_core.settings.outputs import Plots, Predict
-from exosoft_core.settings.text import suggestion
+from exosoft_core.settings.schema import SystemSettings
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,10 @@ class PlottedFit:
     @property
     def system(self) -> System:
         return self.stored.problem.system
+
+    @property
+    def settings(self) -> SystemSettings:
+        return self.stored.problem.settings
 
     def chosen(self, default: list[str]) -> list[str]:
         """Those of `plots.parameters`, or else of `default`, that vary."""
@@ -84,7 +89,7 @@ class PlottedFit:
         """The truth, if the fitted model can represent it."""
         truth, posterior = self.truth, self.stored.posterior
         orbits = {name for name in truth if name.endswith(".period")}
-        orbits -= {f"{name}.period" for name in self.system.settings.noise}
+        orbits -= {f"{name}.period" for name in self.settings.noise}
         same = orbits == {orbit["period"] for orbit in self.system.orbits} and all(
             np.isclose(truth.get(name, value), value, atol=0)
             for name, value in self.system.layout.fixed.items()
@@ -123,11 +128,12 @@ class PlottedFit:
         reported = self.stored.quantities(self.points, linear)
         return self.stored.posterior.values(self.points, linear) | reported
 
-    def motion(
-        self, mjd: Array, body: str, from_primary: bool, rows: slice = slice(None)
-    ) -> Motion:
+    def paths(self, body: str, from_primary: bool = False, rows: slice = slice(None)) -> Paths:
         """For these rows of `points`."""
-        return motion(self.stored.posterior, self.points[rows], mjd, body, from_primary)
+        return Paths(self.stored.posterior, self.points[rows], body, from_primary)
+
+    def among_companions(self, chosen: NDArray[np.bool_]) -> list[str]:
+        return [name for name, kept in zip(self.system.companions, chosen, strict=True) if kept]
 
     @property
     def residuals(self) -> Residuals:
@@ -135,8 +141,7 @@ class PlottedFit:
 
     def looks(self, kind: str) -> dict[str, Look]:
         """The colour and marker of each instrument of this kind, the same in every figure."""
-        rows = self.system.observations
-        names = dict.fromkeys(rows["instrument"][rows["kind"] == kind].tolist())
+        names = distinct(self.system.observations.of_kind(kind)["instrument"])
         return {name: look(index) for index, name in enumerate(names)}
 
 

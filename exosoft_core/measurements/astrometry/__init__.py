@@ -1,1 +1,15 @@
 """Positions of companions relative to the primary."""
+
+from exosoft_core.core.kinds import Capabilities
+
+CAPABILITIES: Capabilities = (
+    "core.declaration",
+    "core.term",
+    "entry",
+    "reader",
+    "simulation",
+    "forecast",
+    "remarks",
+    "figures",
+    "prose",
+)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.motion import motion
+from exosoft_core.core.model.paths import Paths
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
-from exosoft_core.measurements.astrometry.escape import least_mass, straight_paths
+from exosoft_core.measurements.astrometry.core.escape import least_mass, straight_paths
 from exosoft_core.results.wording.rounding import significant
-from exosoft_core.summary.remarks import Draft
+from exosoft_core.summary.remarks import Draft, Remarks
 
 HARMLESS_BOUNDS = {"astrometric_jitter": ("lower",)}
 _DRAWS, _UNLIKELY = 10_000, 0.003
@@ -33,12 +33,9 @@ def _places(draft: Draft, body: str) -> tuple[Array, Array, Array]:
         for key in ("plate_scale", "true_north")
     )
     places *= scale * np.exp(1j * np.radians(north))
-    if len(rows):
-        moved = motion(
-            stored.posterior, stored.representative_point[None], rows["time"], body, True
-        )
-        others = [name != body for name in draft.system.companions]
-        places -= (moved.north_mas + 1j * moved.east_mas)[0, others].sum(axis=0)
+    paths = Paths(stored.posterior, stored.representative_point[None], body, from_primary=True)
+    others = [name for name in draft.system.companions if name != body]
+    places -= paths.offsets_mas(rows["time"], others)[0]
     return rows["time"], places, errors
 
 
@@ -83,3 +80,6 @@ def notes(draft: Draft) -> Iterator[str]:
                 f"Positions give only the total mass, so that of {orbit.name} is counted with the "
                 "primary's."
             )
+
+
+REMARKS = Remarks(causes=causes, notes=notes, harmless_bounds=HARMLESS_BOUNDS)

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.observations import Observations
+from exosoft_core.assembly import simulated
+from exosoft_core.assembly.simulated import Simulator
+from exosoft_core.core.model.observations import Observations, Rows
 from exosoft_core.errors import InputError
-from exosoft_core.measurements import simulated
 from exosoft_core.settings.schema import SystemSettings
 from exosoft_core.settings.simulation import SimulatedData
 
@@ -43,8 +44,11 @@ def set_errors(
         cells["sep"][:] = cells["sep_err"][:] = np.nan
 
 
-def check(rows: Observations) -> None:
+def check(rows: Rows) -> None:
     if (rows["sep"] <= 0).any():
         raise InputError(
             "simulation: the noise made a separation negative. Lower it, or use `ra_dec`."
         )
+
+
+SIMULATION = Simulator(blank_rows, set_errors, check)

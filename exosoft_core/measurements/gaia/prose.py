@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from exosoft_core.measurements.scans import prose as of_scans
 from exosoft_core.report.phrase import Phrase, joined
 from exosoft_core.report.references import cite
-from exosoft_core.report.sentences import Sentence, rows_phrase
+from exosoft_core.report.sentences import Prose, Sentence, rows_phrase
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
 
-ARTICLES, COLUMNS, PARAMETERS = of_scans.ARTICLES, of_scans.COLUMNS, of_scans.PARAMETERS
+ARTICLES = of_scans.ARTICLES
 
 
 def data(stored: Analysed) -> Phrase:
@@ -22,3 +22,12 @@ def sentences(stored: Analysed, summary: Json) -> Iterator[Sentence]:
         " is the weighted mean of its unflagged CCD measurements, to which the jitter is common.",
     ]
     yield from of_scans.model_sentences(stored, "gaia")
+
+
+PROSE = Prose(
+    data=data,
+    sentences=sentences,
+    parameters=of_scans.PARAMETERS,
+    columns=of_scans.COLUMNS,
+    articles=ARTICLES,
+)

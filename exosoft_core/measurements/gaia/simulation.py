@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from exosoft_core.assembly.simulated import Simulator
 from exosoft_core.core.model.observations import Observations
 from exosoft_core.measurements.gaia.core.releases import FIRST_MJD, LAST_MJD, in_release
-from exosoft_core.measurements.scans.law import Law, Segment
+from exosoft_core.measurements.gaia.entry import SimulatedGaiaKeys
 from exosoft_core.measurements.scans.simulation import scan_rows, set_errors
+from exosoft_core.measurements.scans.simulation.law import Law, Segment
 from exosoft_core.settings.schema import SystemSettings
 from exosoft_core.settings.simulation import SimulatedData
-
-__all__ = ["blank_rows", "set_errors"]
 
 # The phases are fitted to the forecasts of ESA's GOST, as tabulated in gaiascanlaw.
 LAW = Law(
@@ -36,9 +36,13 @@ _DISTANCE = 1.01  # Gaia circled L2
 def blank_rows(
     name: str, entry: SimulatedData, true: SystemSettings, generator: np.random.Generator
 ) -> Observations:
-    assert entry.position is not None
-    release = entry.release or "DR4"
+    own = entry.own(SimulatedGaiaKeys)
+    assert own.position is not None
+    release = own.release or "DR4"
     begun = tuple(one for one in LAW.segments if one.start_mjd < LAST_MJD[release])
-    mjd, angles = replace(LAW, segments=begun).transits(*entry.position)
+    mjd, angles = replace(LAW, segments=begun).transits(*own.position)
     kept = in_release(mjd, release) & (generator.random(len(mjd)) > LOST_SHARE)
     return scan_rows(name, entry, mjd[kept], angles[kept], _DISTANCE)
+
+
+SIMULATION = Simulator(blank_rows, set_errors)

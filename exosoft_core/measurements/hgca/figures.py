@@ -6,12 +6,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.photocentre import photocentre
+from exosoft_core.core.motion.schedule import PHOTOCENTRE
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.figures.drawing import marks, style, timeline
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.plot import Panel, Plot, in_pairs
 from exosoft_core.figures.drawing.wording import years
+from exosoft_core.figures.gallery import Figures, Subject
 from exosoft_core.measurements.hgca.core.term import SAFE_PERIOD_IN_SPANS, proper_motions
 
 _NAMES = ("Hipparcos", "Hipparcos to Gaia", "Gaia")
@@ -21,10 +22,10 @@ _INSTANT_YR = 1e-3
 def _photocentre_motion(fit: PlottedFit, mjd: Array, window_yr: float) -> Array:
     """The mean over a window, in mas/yr about the barycentre: [east or north, point, epoch]."""
     first, last = (
-        photocentre(fit.stored.posterior, fit.points, mjd + half * window_yr * DAYS_PER_YEAR)
+        fit.paths(PHOTOCENTRE).offsets_mas(mjd + half * window_yr * DAYS_PER_YEAR)
         for half in (-0.5, 0.5)
     )
-    rate = (last - first).sum(axis=1) / window_yr
+    rate = (last - first) / window_yr
     return np.array([rate.imag, rate.real])
 
 
@@ -105,4 +106,4 @@ def proper_motion(fit: PlottedFit) -> Plot | None:
     return Plot(fit, "proper_motion", caption, in_pairs(2, left=0.62), panels, keys)
 
 
-FIGURES = {40: proper_motion}
+FIGURES = Figures({Subject.ACCELERATION: (proper_motion,)})

@@ -6,7 +6,7 @@ from exosoft_core.measurements.hgca.core.term import proper_motions
 from exosoft_core.measurements.scans import prose as of_scans
 from exosoft_core.report.phrase import Phrase, joined
 from exosoft_core.report.references import Article, cite
-from exosoft_core.report.sentences import Sentence, listed
+from exosoft_core.report.sentences import Prose, Sentence, listed
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
 
@@ -43,3 +43,13 @@ def sentences(stored: Analysed, summary: Json) -> Iterator[Sentence]:
             cite("brandt2021htof", among=ARTICLES),
             ".",
         ]
+
+
+PROSE = Prose(
+    data=data,
+    sentences=sentences,
+    parameters=PARAMETERS,
+    columns=COLUMNS,
+    epochs=EPOCHS,
+    articles=ARTICLES,
+)

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from exosoft_core.core.model.observations import Observations
-from exosoft_core.measurements.hgca.core.declaration import CatalogueKeys
+from exosoft_core.core.model.observations import Observations, Rows
+from exosoft_core.errors import suggestion
+from exosoft_core.measurements.hgca.entry import CatalogueKeys
 from exosoft_core.reading.bodies import PRIMARY
 from exosoft_core.reading.readers import Reader
 from exosoft_core.reading.source import Reading, Source
-from exosoft_core.settings.text import suggestion
 from exosoft_core.settings.units import unit_factor
 from exosoft_core.tables.cells import readings
 from exosoft_core.tables.counts import to_mjd
@@ -79,13 +80,13 @@ def read_hgca(source: Source) -> Reading:
             "published catalogue has them (pmra_pmdec_hip, pmra_pmdec_hg, pmra_pmdec_gaia)."
         )
     edition, evidence = _find_edition(entry, columns, values, findings)
-    observations = Observations(_observations(values, edition).columns, tuple(findings.warnings))
+    observations = replace(_observations(values, edition), warnings=tuple(findings.warnings))
     star = f" of HIP {entry.hip}" if entry.hip else ""
     understood = f"Hipparcos-Gaia proper motions{star}; the {edition} edition, by {evidence}"
     return Reading(observations, table, np.full(3, row), understood)
 
 
-def recheck(rows: Observations, reader: NumberReader) -> None:
+def recheck(rows: Rows, reader: NumberReader) -> None:
     """The three rows that a catalogue's row becomes, as observations.ecsv holds them."""
     if rows["instrument"].tolist() != list(INSTRUMENTS.values()):
         names = ", ".join(INSTRUMENTS.values())

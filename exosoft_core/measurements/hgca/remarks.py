@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from exosoft_core.measurements.hgca.core.term import SAFE_PERIOD_IN_SPANS, proper_motions
-from exosoft_core.summary.remarks import Draft
+from exosoft_core.summary.remarks import Draft, Remarks
 
 _NEEDED = {"Hipparcos": "the star's Hipparcos file", "Gaia": "its forecast from GOST"}
 
@@ -29,3 +29,6 @@ def warnings(draft: Draft) -> list[str]:
                 )
 
     return draft.in_any_mode(short_periods)
+
+
+REMARKS = Remarks(warnings=warnings)

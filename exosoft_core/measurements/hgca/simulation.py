@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.assembly import simulated
+from exosoft_core.assembly.simulated import Simulator
 from exosoft_core.core.model.observations import Observations
-from exosoft_core.measurements import simulated
 from exosoft_core.measurements.hgca.core.declaration import MOTIONS
 from exosoft_core.settings.schema import SystemSettings
 from exosoft_core.settings.simulation import SimulatedData
@@ -29,3 +30,6 @@ def set_errors(
     for column in _COLUMNS:
         zero = truth.get(f"barycentre.{column}", 0.0)
         simulated.set_relative_error(name, entry, cells, column, zero)
+
+
+SIMULATION = Simulator(blank_rows, set_errors)

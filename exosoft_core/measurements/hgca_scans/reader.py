@@ -6,14 +6,14 @@ from itertools import combinations
 
 import numpy as np
 
-from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.observations import Observations, Rows
+from exosoft_core.core.orbits.constants import JD_OF_MJD_ZERO
 from exosoft_core.measurements.hipparcos.reader import geometry, read_records
 from exosoft_core.measurements.scans.core.geometry import triad
 from exosoft_core.reading.bodies import PRIMARY
 from exosoft_core.reading.readers import Reader
 from exosoft_core.reading.selection import select_rows
 from exosoft_core.reading.source import Reading, Source
-from exosoft_core.settings.dates import JD_OF_MJD_ZERO
 from exosoft_core.tables.findings import Findings
 from exosoft_core.tables.labels import Spelling, key_of
 from exosoft_core.tables.numbers import NumberReader
@@ -29,11 +29,12 @@ _SAME_STAR_DEG = 0.2
 
 
 def read_scans(source: Source) -> Reading:
-    labels = {"kind": "hgca_scans", "instrument": source.key, "body": PRIMARY}
+    labels = {"instrument": source.key, "body": PRIMARY}
     if (records := read_records(source)) is None:
         return _read_forecast(source, labels)
     solution = records.solution
     observations = Observations.from_columns(
+        "hgca_scans",
         **labels,
         **geometry(records),
         abscissa_err=records.errors,
@@ -58,14 +59,14 @@ def _read_forecast(source: Source, labels: dict[str, str]) -> Reading:
     values = {role: numbers.read(columns[name], role) for role, name in _GOST.items()}
     values |= {role: np.degrees(values[role]) for role, name in _GOST.items() if "[rad]" in name}
     values["time"] -= JD_OF_MJD_ZERO
-    observations = Observations.from_columns(**labels, **values)
-    recheck(observations, numbers)
+    observations = Observations.from_columns("hgca_scans", **labels, **values)
+    recheck(observations.of_kind("hgca_scans"), numbers)
     findings.raise_problems()
     warned = replace(observations, warnings=tuple(findings.warnings))
     return Reading(warned, table, numbers.rows, "a forecast of Gaia's transits, from GOST")
 
 
-def recheck(rows: Observations, numbers: NumberReader) -> None:
+def recheck(rows: Rows, numbers: NumberReader) -> None:
     for name in ("time", "scan_angle", "parallax_factor"):
         numbers.refuse(np.isnan(rows[name]), f"{name} is missing.")
     known = np.isin(rows["reduction"], ["1997", "2007"]) & (rows["abscissa_err"] > 0)
@@ -78,14 +79,14 @@ def recheck(rows: Observations, numbers: NumberReader) -> None:
 def veto(readings: Sequence[Reading]) -> Iterator[str]:
     for pair in combinations([one for one in readings if "hgca_scans" in one.kinds], 2):
         files = " and ".join(one.table.source for one in pair)
-        first, second = (one.observations for one in pair)
+        first, second = (one.observations.of_kind("hgca_scans") for one in pair)
         if set(first["reduction"]) & set(second["reduction"]):
             yield f"{files} give the same mission's scans. Keep one."
-        if _apart_deg(Observations.join([first, second])) > _SAME_STAR_DEG:
+        if _apart_deg(Rows.join([first, second])) > _SAME_STAR_DEG:
             yield f"{files} are of different stars. Check both."
 
 
-def _apart_deg(rows: Observations) -> float:
+def _apart_deg(rows: Rows) -> float:
     known = rows.select(np.isfinite(rows["origin_ra"]))
     stars = triad(known["origin_ra"], known["origin_dec"])[:, 2]
     return float(np.degrees(np.linalg.norm(stars - stars[:1], axis=1).max(initial=0)))

@@ -1,1 +1,13 @@
 """Hipparcos intermediate astrometric data."""
+
+from exosoft_core.core.kinds import Capabilities
+
+CAPABILITIES: Capabilities = (
+    "core.declaration",
+    "core.term",
+    "entry",
+    "reader",
+    "simulation",
+    "remarks",
+    "prose",
+)

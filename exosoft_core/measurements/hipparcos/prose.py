@@ -6,11 +6,11 @@ from exosoft_core.measurements.hipparcos.core.term import FRAME_ERRORS
 from exosoft_core.measurements.scans import prose as of_scans
 from exosoft_core.report.phrase import Phrase
 from exosoft_core.report.references import cite
-from exosoft_core.report.sentences import Sentence, rows_phrase
+from exosoft_core.report.sentences import Prose, Sentence, rows_phrase
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
 
-ARTICLES, COLUMNS, PARAMETERS = of_scans.ARTICLES, of_scans.COLUMNS, of_scans.PARAMETERS
+ARTICLES = of_scans.ARTICLES
 _SOURCES = {"1997": "perryman1997", "2007": "vanleeuwen2007"}
 _ERRORS: dict[str, Sentence] = {
     "scaled": [", and their errors scaled as in the catalogue"],
@@ -47,3 +47,12 @@ def sentences(stored: Analysed, summary: Json) -> Iterator[Sentence]:
             f"{FRAME_ERRORS['frame_pmra']:g} mas/yr in proper motion."
         ]
     yield from of_scans.model_sentences(stored, "hipparcos")
+
+
+PROSE = Prose(
+    data=data,
+    sentences=sentences,
+    parameters=of_scans.PARAMETERS,
+    columns=of_scans.COLUMNS,
+    articles=ARTICLES,
+)

@@ -1,11 +1,5 @@
 """What the summary says of Hipparcos's scans."""
 
-from functools import partial
+from exosoft_core.measurements.scans.remarks import remarks_of
 
-from exosoft_core.measurements.scans import remarks as of_scans
-
-HARMLESS_BOUNDS, entries = of_scans.HARMLESS_BOUNDS, of_scans.entries
-warnings, notes = (
-    partial(of_scans.warnings, kind="hipparcos"),
-    partial(of_scans.notes, kind="hipparcos"),
-)
+REMARKS = remarks_of("hipparcos")

@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from exosoft_core.assembly.simulated import Simulator
 from exosoft_core.core.model.observations import Observations
-from exosoft_core.measurements.scans.law import Law, Segment
+from exosoft_core.measurements.scans.entry import SimulatedScanKeys
 from exosoft_core.measurements.scans.simulation import scan_rows, set_errors
+from exosoft_core.measurements.scans.simulation.law import Law, Segment
 from exosoft_core.settings.schema import SystemSettings
 from exosoft_core.settings.simulation import SimulatedData
-
-__all__ = ["blank_rows", "set_errors"]
 
 # The loops are fitted to stars' scans up to August 1992, and carried on. The spin's phase is free.
 LAW = Law(
@@ -27,8 +27,12 @@ LOST_SHARE = 0.35
 def blank_rows(
     name: str, entry: SimulatedData, true: SystemSettings, generator: np.random.Generator
 ) -> Observations:
-    assert entry.position is not None
-    mjd, angles = LAW.transits(*entry.position)
+    own = entry.own(SimulatedScanKeys)
+    assert own.position is not None
+    mjd, angles = LAW.transits(*own.position)
     kept = (mjd > _FIRST_MJD) & ((mjd < _GAP_MJD[0]) | (mjd > _GAP_MJD[1]))
     kept &= generator.random(len(mjd)) > LOST_SHARE
     return scan_rows(name, entry, mjd[kept], angles[kept])
+
+
+SIMULATION = Simulator(blank_rows, set_errors)

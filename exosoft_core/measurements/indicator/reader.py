@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from exosoft_core.core.model.observations import PLACEHOLDERS, Observations
-from exosoft_core.measurements.indicator.core.declaration import IndicatorColumn, IndicatorKeys
-from exosoft_core.measurements.rv.core.declaration import VelocityKeys
+from exosoft_core.core.model.observations import PLACEHOLDERS, Observations, Rows
+from exosoft_core.measurements.indicator.entry import IndicatorColumn, IndicatorKeys
+from exosoft_core.measurements.rv.entry import VelocityKeys
 from exosoft_core.reading.bodies import PRIMARY
 from exosoft_core.reading.by_roles import check_errors, read_by_roles
 from exosoft_core.reading.column_roles import find_column
@@ -64,12 +64,12 @@ def _roles(name: str, given: IndicatorColumn, findings: Findings) -> Roles:
 
 def _read_alongside(source: Source, reading: Reading) -> Iterator[Reading]:
     """One for each of the entry's `indicators`, from the rows that hold the primary's RVs."""
-    rows = reading.observations
-    chosen = (rows["kind"] == "rv") & (rows["body"] == PRIMARY)
+    rows = reading.observations.of_kind("rv")
+    chosen = rows["body"] == PRIMARY
     for name, given in source.entry.own(VelocityKeys).indicators.items():
         findings = Findings(source.table)
         roles = _roles(name, given, findings)
-        origins = reading.rows[chosen]
+        origins = reading.rows[rows.numbers[chosen]]
         numbers = NumberReader(origins.tolist(), roles.values(), source.entry.decimal, findings)
         columns = {role: numbers.read(column, name) for role, column in roles.items()}
         columns.setdefault("value_err", np.full(len(origins), given.error))
@@ -81,8 +81,8 @@ def _read_alongside(source: Source, reading: Reading) -> Iterator[Reading]:
         _warn_of_placeholders(part, numbers, name)
         findings.raise_problems()
         shared = {key: rows[key][chosen] for key in ("time", "instrument", "body")}
-        found = Observations.from_columns(kind="indicator", indicator=name, **shared, **columns)
-        found = Observations(found.select(part.where).columns, tuple(findings.warnings))
+        every = Rows.of("indicator", indicator=name, **shared, **columns)
+        found = Observations.of(every.select(part.where), findings.warnings)
         understood = f"{name} from {roles['value'].name or given.column!r}"
         yield Reading(found, source.table, origins[part.where], understood)
 

@@ -1,3 +1,5 @@
 """What the summary says of indicators."""
 
-HARMLESS_BOUNDS = {"scatter": ("lower",)}
+from exosoft_core.summary.remarks import Remarks
+
+REMARKS = Remarks(harmless_bounds={"scatter": ("lower",)})

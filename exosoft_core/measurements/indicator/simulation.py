@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.assembly import simulated
+from exosoft_core.assembly.simulated import Simulator
 from exosoft_core.core.model.observations import Observations
-from exosoft_core.measurements import simulated
 from exosoft_core.settings.schema import SystemSettings
 from exosoft_core.settings.simulation import SimulatedData
 
@@ -24,3 +25,6 @@ def set_errors(
     name: str, entry: SimulatedData, cells: Mapping[str, Array], truth: Mapping[str, float]
 ) -> None:
     simulated.set_relative_error(name, entry, cells, "value")
+
+
+SIMULATION = Simulator(blank_rows, set_errors)

@@ -1,7 +1,7 @@
 """How the report speaks of radial velocities."""
 
 from exosoft_core.report.phrase import Phrase
-from exosoft_core.report.sentences import rows_phrase
+from exosoft_core.report.sentences import Prose, rows_phrase
 from exosoft_core.results.analysis.analysed import Analysed
 
 COLUMNS = {"rv": "RV"}
@@ -16,3 +16,6 @@ PARAMETERS = {
 
 def data(stored: Analysed) -> Phrase:
     return rows_phrase(stored, "rv", "radial velocity", "radial velocities")
+
+
+PROSE = Prose(data=data, parameters=PARAMETERS, columns=COLUMNS)

@@ -6,7 +6,7 @@ import numpy as np
 
 from exosoft_core.measurements.rv.core.term import RadialVelocities
 from exosoft_core.results.store.documents import Json
-from exosoft_core.summary.remarks import Draft
+from exosoft_core.summary.remarks import Draft, Remarks
 
 HARMLESS_BOUNDS = {"jitter": ("lower",)}
 
@@ -14,7 +14,7 @@ HARMLESS_BOUNDS = {"jitter": ("lower",)}
 def entries(draft: Draft) -> Json:
     term = draft.system.terms["rv"]
     assert isinstance(term, RadialVelocities)
-    return {"trend_epoch_mjd": term.trend_mjd if draft.system.settings.trend else None}
+    return {"trend_epoch_mjd": term.trend_mjd if draft.settings.trend else None}
 
 
 def warnings(draft: Draft) -> Iterator[str]:
@@ -34,3 +34,6 @@ def warnings(draft: Draft) -> Iterator[str]:
 def notes(draft: Draft) -> Iterator[str]:
     if (epoch := draft.summary["trend_epoch_mjd"]) is not None:
         yield f"The RV trend is measured about MJD {epoch:.3f}."
+
+
+REMARKS = Remarks(entries=entries, warnings=warnings, notes=notes, harmless_bounds=HARMLESS_BOUNDS)

@@ -5,10 +5,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.photocentre import photocentre
-from exosoft_core.core.model.posterior import Posterior
+from exosoft_core.core.model.paths import Paths
+from exosoft_core.core.motion.schedule import PHOTOCENTRE
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.measurements.scans.core.along_scan import recession, scans_of
+from exosoft_core.results.analysis.analysed import Analysed
+from exosoft_core.results.forecast.form import Draws
 
 
 def barycentre(values: Mapping[str, Array], epoch_mjd: float, mjd: Array) -> Array:
@@ -18,15 +20,14 @@ def barycentre(values: Mapping[str, Array], epoch_mjd: float, mjd: Array) -> Arr
     return np.asarray(start[:, None] + np.outer(rate, mjd - epoch_mjd) / DAYS_PER_YEAR)
 
 
-def star_offsets(
-    posterior: Posterior, points: Array, linear: Array, mjd: Array
-) -> dict[str, Array]:
+def star_offsets(stored: Analysed, mjd: Array, rows: Draws) -> dict[str, Array]:
     """[point, epoch] in mas, with no parallax; nothing unless the fit has scans."""
+    posterior, points = stored.posterior, stored.points[rows]
     if not (terms := scans_of(posterior.system.terms)):
         return {}
-    frame, values = terms[0].frame, posterior.values(points, linear)
+    frame, values = terms[0].frame, posterior.values(points, stored.linear[rows])
     found: dict[str, Array] = {}
-    orbits = photocentre(posterior, points, mjd).sum(axis=1)
+    orbits = Paths(posterior, points, PHOTOCENTRE).offsets_mas(mjd)
     if posterior.system.orbits:
         found |= {"photocentre.ra_orbit": orbits.imag, "photocentre.dec_orbit": orbits.real}
     if not posterior.prior_only:

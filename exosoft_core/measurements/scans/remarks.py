@@ -1,6 +1,7 @@
 """What the summary says of scans. Of two missions, the one that sets the frame speaks for both."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from exosoft_core.measurements.scans.core.along_scan import AlongScan, scans_of
 from exosoft_core.measurements.scans.core.declaration import EPOCH_NAMES, MISSIONS
 from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording.rounding import percentage, significant
-from exosoft_core.summary.remarks import Draft
+from exosoft_core.summary.remarks import Draft, Remarks
 
 HARMLESS_BOUNDS = {"astrometric_jitter": ("lower",)}
 _USUAL_SPEED = 30e3  # of a star of the disc, in m/s
@@ -129,3 +130,12 @@ def _perspective(draft: Draft) -> Iterator[str]:
             f"its path by {significant(sigmas, 2)} sigma, as a distant companion does. Give the "
             "entry its `systemic_velocity`, to allow for this perspective acceleration."
         )
+
+
+def remarks_of(kind: str) -> Remarks:
+    return Remarks(
+        entries=entries,
+        warnings=partial(warnings, kind=kind),
+        notes=partial(notes, kind=kind),
+        harmless_bounds=HARMLESS_BOUNDS,
+    )

@@ -11,9 +11,9 @@ import numpy as np
 
 from exosoft_core.arrays import Array
 from exosoft_core.core.model.system import Orbit, System
+from exosoft_core.core.priors.given import Parameter
 from exosoft_core.results.percentiles import some_rows
 from exosoft_core.results.store.posterior import Stored
-from exosoft_core.settings.priors import Parameter
 
 DETECTION_ODDS = 20.0
 LIMIT_LEVEL = 0.95

@@ -5,6 +5,7 @@ milliseconds, and the tests hold wherever the model is nearly linear across the 
 far the orbit would move without the rows in question.
 """
 
+from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -15,7 +16,6 @@ from scipy.special import chdtrc
 
 from exosoft_core.arrays import Array
 from exosoft_core.assembly.problem import Problem
-from exosoft_core.core.model.observations import Observations
 from exosoft_core.core.model.residuals import residuals
 from exosoft_core.core.noise.processes.correlated import Correlated
 from exosoft_core.results.analysis.analysed import Analysed
@@ -25,7 +25,6 @@ from exosoft_core.results.checks.tangent import Tangent, span_of, spreads_of
 CHANCE = 0.003
 """That any of a sound fit's instruments is said to disagree; and likewise any of its rows."""
 PULL_SIGMAS = 1.0
-CATALOGUE = "Hipparcos-Gaia"
 _OF_THE_SYSTEM = ("parallax", "primary.mass", "primary.minimum_mass", "total_mass")
 _OF_AN_ORBIT = (
     *("mass", "minimum_mass", "semi_amplitude", "period", "eccentricity", "semi_major_axis"),
@@ -64,14 +63,16 @@ def without(problem: Problem, rows: Rows) -> Problem:
 
     To remove the rows would change the epoch of the phases, and may change what is fitted.
     """
-    columns, system = dict(problem.observations.columns), problem.system
-    for name in {f"{column}_err" for term in system.terms.values() for column in term.columns}:
-        columns[name] = problem.observations[name].copy()
-        columns[name][rows] *= _SILENCED
+    observations, system = problem.observations, problem.system
+    for kind, term in system.terms.items():
+        block = observations.of_kind(kind)
+        factors = np.where(np.isin(block.numbers, rows), _SILENCED, 1.0)
+        errors = {f"{name}_err": block[f"{name}_err"] * factors for name in term.columns}
+        observations = observations.with_block(block.changed(errors))
     # The ranges that are scaled to the errors must stay as they were.
     ranges = {name: (one.low, one.high) for name, one in system.layout.free.items()}
     settings = problem.settings.model_copy(update=LIKELIHOOD_ONLY)
-    return replace(problem, settings=settings, observations=Observations(columns), widened=ranges)
+    return replace(problem, settings=settings, observations=observations, widened=ranges)
 
 
 @dataclass(frozen=True)
@@ -117,11 +118,12 @@ class Influence:
 
     @cached_property
     def instrument_rows(self) -> dict[str, Rows]:
-        """The catalogue's three proper motions say nothing apart, and count as one instrument."""
-        observations, rows = self.stored.problem.observations, np.unique(self.stored.residuals.row)
-        is_catalogue = observations["kind"][rows] == "hgca"
-        labels = np.where(is_catalogue, CATALOGUE, observations["instrument"][rows])
-        return {name: rows[labels == name] for name in np.unique(labels).tolist()}
+        parts = defaultdict(list)
+        for term in self.stored.problem.system.terms.values():
+            for name in term.instruments:
+                own = term.rows.numbers[term.rows["instrument"] == name]
+                parts[term.as_one_instrument or name].append(own)
+        return {name: np.sort(np.concatenate(parts[name])) for name in sorted(parts)}
 
     def disagreement(self, rows: Rows) -> Left:
         """How much better the data fit if these rows may have an orbit of their own; no shifts."""

@@ -70,8 +70,8 @@ def leave_one_out(influence: Influence) -> Json:
     for rank, one in enumerate(sorted(influence.rows, key=lambda one: -one.pull)):
         row = int(one.rows[0])
         rows.append(
-            {"row": row + 1, "mjd": float(observations["time"][row])}
-            | {key: str(observations[key][row]) for key in ("kind", "instrument")}
+            {"row": row + 1, "mjd": observations.cell("time", row)}
+            | {key: observations.cell(key, row) for key in ("kind", "instrument")}
             | {"flagged": row in flagged}
             | _entry(influence, one, draws if rank < MOST_REWEIGHTED else None)
         )

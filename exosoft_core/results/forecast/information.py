@@ -5,19 +5,15 @@ the prediction with its noise, less that of the noise. Entropies come from the d
 neighbouring draws, so a prediction need not be Gaussian.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from exosoft_core.arrays import Array
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
-from exosoft_core.errors import InputError
-from exosoft_core.measurements.rv.activity import affordable_draws
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.forecast import predictions
-from exosoft_core.results.percentiles import some_rows
 from exosoft_core.settings.outputs import Predict
 
 _DRAWS = 1500
@@ -27,26 +23,18 @@ _DATES_PER_ORBIT, _FEWEST_DATES, _MOST_DATES = 24, 120, 1000
 
 class Gain(NamedTuple):
     kind: str
-    """`astrometry` or `rv`."""
     body: str
-    instrument: str | None
-    """Whose offset an RV is taken to have."""
     precision: float
     """In mas along each axis, or in m/s."""
+    label: str
     mjd: Array
     bits: Array
-
-    @property
-    def label(self) -> str:
-        if self.kind == "astrometry":
-            return f"position of {self.body} to {self.precision:g} mas"
-        where = f" with {self.instrument}" if self.instrument else ""
-        body = "the primary" if self.body == "primary" else self.body
-        return f"RV of {body} to {self.precision:g} m/s{where}"
 
 
 def _entropy(points: Array) -> float:
     """In nats, up to a constant that depends on the shape of the array alone."""
+    from scipy.spatial import KDTree  # slow to import, and seldom needed
+
     variances, directions = np.linalg.eigh(np.atleast_2d(np.cov(points.T)))
     whitening = directions / np.sqrt(variances) @ directions.T
     white = points @ whitening
@@ -71,50 +59,16 @@ def _dates(stored: Analysed, span_mjd: tuple[float, float]) -> Array:
     )
 
 
-def _of_positions(stored: Analysed, mjd: Array, precision_mas: float) -> Iterator[Gain]:
-    if not (bodies := predictions.placed_companions(stored.problem.system)):
-        raise InputError(
-            "predict.astrometry_precision: RVs alone do not place an orbit on the sky, so no "
-            "position can be predicted. Give only `rv_precision`."
-        )
-    for body in bodies:
-        offsets = np.array(predictions.offsets_mas(stored, body, mjd, some_rows(stored, _DRAWS)))
-        yield Gain(
-            "astrometry", body, None, precision_mas, mjd, expected_bits(offsets.T / precision_mas)
-        )
-
-
-def _of_velocities(stored: Analysed, mjd: Array, precision: float) -> Iterator[Gain]:
-    system = stored.problem.system
-    if not (bodies := predictions.moving_bodies(system)):
-        raise InputError(
-            "predict.rv_precision: without RVs the fit cannot tell receding from approaching, so "
-            "no RV can be predicted. Give only `astrometry_precision`."
-        )
-    for body in [
-        one for one in bodies if one in {"primary", *system.sensitivity.double_lined}
-    ] or bodies:
-        instrument = next(reversed(predictions.instruments_on(system, body)), None)
-        rows = some_rows(stored, affordable_draws(system, _DRAWS))
-        values = predictions.velocities(stored, body, mjd, rows, instrument)
-        # What the data leave open of a process is noise, as far as the parameters go.
-        mean, sigma = predictions.activity(
-            stored, instrument if body == "primary" else None, mjd, rows
-        )
-        scaled = (values + mean) / np.sqrt(precision**2 + np.mean(sigma**2, axis=0))
-        yield Gain("rv", body, instrument, precision, mjd, expected_bits(scaled.T[..., None]))
-
-
 def information_gains(stored: Analysed, settings: Predict) -> list[Gain]:
     """A curve over `settings.span` for each body and each precision given."""
     if settings.span is None:
         return []
-    mjd, gains = _dates(stored, settings.span), list[Gain]()
-    if settings.astrometry_precision is not None:
-        gains += _of_positions(stored, mjd, settings.astrometry_precision)
-    if settings.rv_precision is not None:
-        gains += _of_velocities(stored, mjd, settings.rv_precision)
-    return gains
+    mjd = _dates(stored, settings.span)
+    return [
+        Gain(kind, one.body, one.precision, one.label, mjd, expected_bits(one.predicted))
+        for kind, forecast in predictions.FORECASTS.items()
+        for one in forecast.plan(stored, settings, mjd, _DRAWS)
+    ]
 
 
 def information_rows(gains: Sequence[Gain]) -> list[dict[str, Any]]:

@@ -64,9 +64,12 @@ def pairs(stored: Analysed) -> Iterator[Pair]:
     if len(found) < 2:
         return
     bodies, fitted = Bodies.of(stored.posterior, stored.representative_point), stored.residuals
-    rows = system.observations
-    is_primarys = (fitted.column == "rv") & (rows["body"][fitted.row] == "primary")
-    times = rows["time"][fitted.row[is_primarys]]
+    is_primarys = np.zeros(len(fitted.measured), bool)
+    for term in system.terms.values():
+        for probe in term.probes():
+            is_own = (probe.shows, probe.body) == ("velocity", "primary")
+            is_primarys[system.values.entries(term, probe.rows)] = is_own
+    times = system.values["time"][is_primarys]
     years = float(np.ptp(times)) / DAYS_PER_YEAR if len(times) else 0.0
     amplitudes = relative_amplitude(bodies.totals, bodies.period, bodies.eccentricity)
     amplitudes *= bodies.masses[1:] / bodies.totals * np.sin(np.radians(bodies.inclination))

@@ -62,7 +62,7 @@ def _departures(stored: Analysed, pool: ThreadPoolExecutor) -> Json:
     if len(whole) <= len(found) // 2:
         return entry | {"sigmas": None, "rms_in_errors": None, "values": None}
     typical = whole[len(found) // 2]
-    errors = np.concatenate([term.errors for term in stored.problem.system.terms.values()])
+    errors = stored.problem.system.values.errors
     return entry | {
         "sigmas": typical.sigmas,
         "rms_in_errors": float(np.sqrt(np.mean((typical.values / errors) ** 2))),

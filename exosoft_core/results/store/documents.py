@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from exosoft_core.assembly.problem import check_version
 from exosoft_core.errors import InputError
-from exosoft_core.files import atomic_path
+from exosoft_core.files import atomic_path, check_version
 
 Json = dict[str, Any]
 

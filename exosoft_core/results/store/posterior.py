@@ -11,7 +11,7 @@ import numpy as np
 
 from exosoft_core import __version__
 from exosoft_core.arrays import Array
-from exosoft_core.assembly.problem import Problem, check_version
+from exosoft_core.assembly.problem import Problem
 from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.model.quantities import Quantities
 from exosoft_core.core.model.system import Orbit
@@ -19,12 +19,14 @@ from exosoft_core.core.orbits.angles import wrap
 from exosoft_core.core.priors.parameters import kind_of
 from exosoft_core.core.samplers.diagnostics import is_constant
 from exosoft_core.errors import InputError
-from exosoft_core.files import atomic_path
+from exosoft_core.files import atomic_path, check_version
 from exosoft_core.fitting.driver import Fit
 from exosoft_core.results.store.angles import middle_of_range, unbroken
 
-FORMAT_VERSION = 2
-"""Version 1 held angles within their ranges, and version 2 unbroken about their medians."""
+FORMAT_VERSION = 3
+"""Version 1 held angles within their ranges, and later ones unbroken about their medians. From
+version 3 the observations of each kind are a group of arrays."""
+_OBSERVATIONS = "observations_"
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,9 @@ class Stored:
     """
 
     @classmethod
-    def of(cls, problem: Problem, fit: Fit) -> Self:
+    def of(cls, fit: Fit) -> Self:
+        """With the very numbers that it will have when it is read back."""
+        problem = fit.problem
         values, names = fit.draws.values, problem.posterior.names
         draws = {name: one for name, one in values.items() if not is_constant(one)}
         fixed = {name: float(one.flat[0]) for name, one in values.items() if name not in draws}
@@ -59,9 +63,9 @@ class Stored:
         }
         return cls(
             problem,
-            draws,
+            _within_ranges(problem, _unbroken(problem, draws)),
             fixed,
-            unreported,
+            _within_ranges(problem, _unbroken(problem, unreported)),
             fit.draws.log_likelihood,
             fit.best_point,
             fit.record,
@@ -72,9 +76,13 @@ class Stored:
     def read(cls, path: Path) -> Self:
         try:
             with h5netcdf.File(path, "r") as file:
-                if (version := file.attrs.get("format_version")) != 1:
-                    check_version(version, FORMAT_VERSION, path)
-                problem = Problem.from_json(file.attrs["problem"], path)
+                check_version(file.attrs.get("format_version"), FORMAT_VERSION, path)
+                blocks = {
+                    title.removeprefix(_OBSERVATIONS): _read_group(file, title)
+                    for title in file.groups
+                    if title.startswith(_OBSERVATIONS)
+                }
+                problem = Problem.restored(file.attrs["problem"], blocks, path)
                 statistics = _read_group(file, "sample_stats")
                 log_likelihood = statistics.pop("ln_likelihood")
                 return cls(
@@ -165,9 +173,9 @@ def _write_group(
             variable.attrs["unit"] = units[name]  # xarray would take `units: d` for a date
 
 
-def _unbroken(stored: Stored, arrays: dict[str, Array]) -> dict[str, Array]:
+def _unbroken(problem: Problem, arrays: dict[str, Array]) -> dict[str, Array]:
     """With no jump in any angle, so that a program that knows no circles summarises it rightly."""
-    return {name: unbroken(stored.problem.system, name, one) for name, one in arrays.items()}
+    return {name: unbroken(problem.system, name, one) for name, one in arrays.items()}
 
 
 def _within_ranges(problem: Problem, arrays: dict[str, Array]) -> dict[str, Array]:
@@ -182,22 +190,27 @@ def _within_ranges(problem: Problem, arrays: dict[str, Array]) -> dict[str, Arra
 
 
 def write_stored(stored: Stored, path: Path) -> None:
+    text, blocks = stored.problem.stored()
     with atomic_path(path) as partial, h5netcdf.File(partial, "w") as file:
         file.attrs.update(
             format_version=FORMAT_VERSION,
-            problem=stored.problem.to_json(),
+            problem=text,
             fixed=json.dumps(stored.fixed),
             best_point=json.dumps(stored.best_point.tolist()),
             record=json.dumps(stored.record),
         )
         statistics = {
             "ln_likelihood": stored.log_likelihood,
-            **_unbroken(stored, stored.unreported),
+            **_unbroken(stored.problem, stored.unreported),
         }
         units = {name: kind_of(name, stored.draws | stored.fixed).unit for name in stored.draws}
-        _write_group(file, "posterior", _unbroken(stored, stored.draws), ("chain", "draw"), units)
+        _write_group(
+            file, "posterior", _unbroken(stored.problem, stored.draws), ("chain", "draw"), units
+        )
         _write_group(file, "sample_stats", statistics, ("chain", "draw"))
         _write_group(file, "chi2_maps", stored.chi2_maps, ("first", "second"))
+        for kind, block in blocks.items():
+            _write_group(file, _OBSERVATIONS + kind, block, ("index",))
 
 
 def _read_group(file: h5netcdf.File, title: str) -> dict[str, Array]:

@@ -6,9 +6,9 @@ from datetime import datetime, timedelta
 from math import floor, log10
 from typing import NamedTuple
 
+from exosoft_core.core.declarations import POSITIVE
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR, SOLAR_GM_SI
 from exosoft_core.core.priors.parameters import kind_of, split_name
-from exosoft_core.settings.declarations import POSITIVE
 
 # The IAU's nominal values, as in astropy. A test holds them equal.
 _JUPITER_GM_SI, _EARTH_GM_SI = 1.2668653e17, 3.986004e14

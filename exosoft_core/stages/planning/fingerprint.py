@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib.machinery import EXTENSION_SUFFIXES
-from itertools import product
 from pathlib import Path
 
 from exosoft_core.stages.shipped import IN_CHECKOUT, PACKAGE
@@ -14,23 +13,27 @@ _COMMENT = re.compile(r"#.*")
 _FOR_TYPES = re.compile(r"^if TYPE_CHECKING:.*(?:\n(?: .*)?$)*", re.MULTILINE)
 _IMPORT = re.compile(r"(?:from ([\w.]+) |(?=i))import (\([^)]*|.*)")
 _NAME = re.compile(r"[\w.]+")
-_ROLE = re.compile(r'\bkind_parts?\((?:[^,()]+,\s*)?"([\w.]+)"\s*\)')
-_KINDS = "measurements"
-_HOMES = (f"{_KINDS}/*", "noise", "counting", "systems")
-"""The folders whose modules are named by role."""
+_CAPABILITY = re.compile(r'\boffered\(\s*"([\w.]+)"')
+_KINDS, _REGISTRY = "measurements", "core/kinds.py"
 
 
 @cache
-def fingerprint(module: str, package: Path = PACKAGE) -> str:
-    """Covers `module`, all of `package` that it can import, and their templates and C sources."""
+def fingerprint(module: str, package: Path = PACKAGE, uses: Path | None = None) -> str:
+    """Covers `module`, all of `package` that it can import, and their templates and C sources.
+
+    If that package `uses` another, it covers what it can import of that too.
+    """
     sources = reachable(_source(module, package), package)
-    folders = {source.parent for source in sources} - {package}
+    roots = [package, uses] if uses else [package]
+    sources = reachable(sources, roots[-1])
+    folders = {source.parent for source in sources}.difference(roots)
     resources = {path for folder in folders for path in _resources(folder)}
     if any(source.suffix == ".pyx" for source in sources):  # its headers lie beside their Python
-        resources.update(path for name, path in _sources(package).items() if name.endswith(".h"))
+        resources.update(path for name, path in _sources(roots[-1]).items() if name.endswith(".h"))
     digest = hashlib.sha256()
     for path in sorted(sources | resources, key=str):
-        digest.update(str(path).removeprefix(str(package)).encode() + _digest(path))
+        name = str(path).removeprefix(str(package)).removeprefix(str(roots[-1]))
+        digest.update(name.encode() + _digest(path))
     return digest.hexdigest()[:16]
 
 
@@ -53,10 +56,12 @@ def imported_by(source: Path, package: Path) -> frozenset[Path]:
     text = source.read_text(encoding="utf-8")
     names = set(_imported_names(text))
     found = {path for name in names for path in _source(name, package)}
-    for role in _ROLE.findall(text):
-        for home, end in product(_HOMES, (".py", "/__init__.py")):
-            found.update(package.glob(f"{home}/{role.replace('.', '/')}{end}"))
-    if "importlib.import_module" in names and source.parent not in (package, package / _KINDS):
+    for capability in _CAPABILITY.findall(text):
+        for end in (".py", "/__init__.py"):
+            found.update(package.glob(f"{_KINDS}/*/{capability.replace('.', '/')}{end}"))
+    if source == package / _REGISTRY:  # which reads each kind's list of capabilities
+        found.update(package.glob(f"{_KINDS}/*/__init__.py"))
+    elif "importlib.import_module" in names and source.parent != package:
         # A registry that imports by name may pick any module of its folder.
         found.update(source.parent.rglob("*.py"))
     return frozenset(found - {source})

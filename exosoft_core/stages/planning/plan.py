@@ -10,10 +10,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from exosoft_core.errors import InputError
+from exosoft_core.errors import InputError, suggestion
 from exosoft_core.settings.loading import TARGETS_FOLDER, read_target
 from exosoft_core.settings.target import Target
-from exosoft_core.settings.text import suggestion
 from exosoft_core.stages.inputs import Inputs
 from exosoft_core.stages.planning.fingerprint import fingerprint
 
@@ -60,7 +59,10 @@ def sealed(stage: str, settings: Settings, after: Iterable[Settings] = ()) -> Se
     Snakemake records a failed job's new settings, and does not miss an intermediate file. But the
     keys of the later stages have changed too, so their old results cannot pass for current.
     """
-    own = settings | {"code": fingerprint(f"exosoft_core.stages.{stage}")}
+    return keyed(settings | {"code": fingerprint(f"exosoft_core.stages.{stage}")}, after)
+
+
+def keyed(own: Settings, after: Iterable[Settings]) -> Settings:
     text = json.dumps([own, *(earlier["key"] for earlier in after)])
     return own | {"key": hashlib.sha256(text.encode()).hexdigest()[:16]}
 

@@ -163,7 +163,7 @@ class Session:
             reports = (self.plan(name).stages.get("report") for name in self._errors)
             mark = self._results / REWRITTEN
             attempt = mark.read_text(encoding="utf-8") if mark.is_file() else ""
-            own = {"of": "targets", "targets": self._errors, "attempt": attempt}
+            own = {"targets": self._errors, "attempt": attempt}
             return encode(stage, own, filter(None, reports))
 
         return settings

@@ -1,4 +1,4 @@
-"""stages/problem.json and the fit before -> fits/<count>/, if the search goes that far."""
+"""The problem and the fit before -> fits/<count>/, if the search goes that far."""
 
 import json
 import logging
@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from exosoft_core.counting.rule import evidence_to_beat, goes_on
+from exosoft_core.counting.rule import goes_on
 from exosoft_core.stages.job import Job
 from exosoft_core.stages.search.folders import (
     RESULTS,
@@ -20,7 +20,8 @@ log = logging.getLogger(__name__)
 
 
 def prepare() -> None:
-    from exosoft_core.stages import anneal, convergence, sample, tune  # noqa: F401
+    from exosoft_core.counting import step  # noqa: F401
+    from exosoft_core.stages import convergence, fit_setup  # noqa: F401
 
 
 def run(job: Job) -> None:
@@ -48,22 +49,16 @@ def _verdicts(fits: list[Path]) -> list[dict[str, Any]]:
 
 def _fit(job: Job, folder: Path, earlier: list[Path]) -> None:
     # Imported here, so that a count with nothing to fit costs no more than Python's start.
-    from exosoft_core.core.samplers.annealing.start import Start
+    from exosoft_core.counting.step import Step, take_step
     from exosoft_core.results.analysis.analysed import Analysed
-    from exosoft_core.stages import anneal, convergence, sample, tune
+    from exosoft_core.results.store.posterior import write_stored
+    from exosoft_core.stages.convergence import write_verdict
     from exosoft_core.stages.fit_setup import set_up
 
-    start = None
+    last = None
     if earlier:
-        last = Analysed.read(earlier[-1] / "posterior.nc")
-        shape = *last.log_likelihood.shape, len(last.posterior.names)
-        to_beat = evidence_to_beat(_verdicts(earlier)[-1])
-        start = Start(last.posterior, last.points.reshape(shape), to_beat)
-    setup = set_up(job, folder, len(earlier), start)
-    # Saved whole, these two do the job of stages/anneal.npz and stages/tune.npz.
-    annealed = anneal.anneal(setup, checkpoint := setup.checkpoint("anneal"))
-    checkpoint.save()
-    tuned = tune.tune(setup, annealed, checkpoint := setup.checkpoint("tune"))
-    checkpoint.save()
-    sample.draw(setup, annealed, tuned)
-    convergence.judge(folder)
+        last = Step(Analysed.read(earlier[-1] / "posterior.nc"), _verdicts(earlier)[-1])
+    problem, settings, records = set_up(job, folder, last.fit.points.tobytes() if last else b"")
+    step = take_step(problem, settings, last, job.threads, records)
+    write_stored(step.fit, folder / "posterior.nc")
+    write_verdict(step.verdict, folder)

@@ -8,8 +8,9 @@ from zipfile import ZipFile
 
 from openpyxl import load_workbook
 
+from exosoft_core.core.orbits.constants import JD_OF_MJD_ZERO
 from exosoft_core.errors import InputError
-from exosoft_core.settings.dates import JD_OF_MJD_ZERO, calendar_mjd
+from exosoft_core.settings.dates import calendar_mjd
 from exosoft_core.tables.labels import Vocabulary
 from exosoft_core.tables.raw import (
     MAX_BYTES,

@@ -12,8 +12,8 @@ from exosoft_core.core.noise.errors import Errors
 from exosoft_core.core.noise.independent.white import White
 from exosoft_core.core.noise.model import Covariance, Noise
 from exosoft_core.core.orbits.angles import wrap
+from exosoft_core.core.priors.given import Parameter
 from exosoft_core.core.priors.layout import Layout
-from exosoft_core.settings.priors import Parameter
 
 
 class HeavyTailed(Covariance):

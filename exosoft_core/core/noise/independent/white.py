@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from exosoft_core.arrays import Array
+from exosoft_core.arrays import Array, coded
 from exosoft_core.core.kernel.packed import Packed
 from exosoft_core.core.noise.errors import Errors
 from exosoft_core.core.noise.model import Covariance, Noise
@@ -39,10 +39,12 @@ class Independent(Covariance):
 class White(Noise):
     def __init__(self, errors: Errors):
         self.errors, self.places = errors, errors.places
+        self._jitters = coded(errors.jitters)
 
     def pack(self, layout: Layout) -> Packed:
         errors, present = self.errors, self.errors.entries >= 0
-        slots = [layout.slots[name] if name else -1 for name in errors.jitters.tolist()]
+        names, which = self._jitters
+        slots = np.array([layout.slots[name] if name else -1 for name in names], int)[which]
         sigmas = np.where(present, errors.sigmas, 1.0)
         if sigmas.shape[1] == 1:
             return Packed("white", slots, sigmas**2)
@@ -52,8 +54,8 @@ class White(Noise):
 
     def covariance(self, values: Mapping[str, float], predictions: Array) -> Covariance:
         errors, present = self.errors, self.errors.entries >= 0
-        names, which = np.unique(errors.jitters, return_inverse=True)
-        jitter = np.array([values[name] if name else 0.0 for name in names.tolist()])[which]
+        names, which = self._jitters
+        jitter = np.array([values[name] if name else 0.0 for name in names])[which]
         added = np.repeat(jitter[:, None], present.shape[1], axis=1)
         if (polar := errors.polar).any():
             length = np.where(present[:, 0], errors.values[:, 0], predictions[self.places[:, 2]])

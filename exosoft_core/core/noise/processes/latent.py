@@ -1,17 +1,18 @@
 """One latent Gaussian process: its parameters, their default priors, and who follows it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from math import inf
 from typing import NamedTuple
 
 from exosoft_core.core.noise.processes.correlations import Correlation, correlation
+from exosoft_core.core.noise.processes.kernels import DEFAULT_HARMONICS, KERNELS
 from exosoft_core.core.priors.declaration import SIGMAS
+from exosoft_core.core.priors.given import Given, Parameter
 from exosoft_core.core.priors.layout import Layout
 from exosoft_core.core.priors.parameters import KINDS
 from exosoft_core.core.priors.scaled import add_within
 from exosoft_core.errors import InputError
-from exosoft_core.settings.noise import DEFAULT_HARMONICS, KERNELS, Amplitudes, Process
-from exosoft_core.settings.priors import Parameter
 
 _DECAY_IN_PERIODS = 0.5, 20.0
 """With less, the period means nothing. With more, the process passes for a planet."""
@@ -44,25 +45,27 @@ def _add_signed(
     given, widest = given or Parameter(), SIGMAS * scatter
     if given.prior not in (None, "uniform"):  # the other shapes hold only above 0
         return add_within(layout, name, given, widest * 1e-4, widest, floor=0)
-    is_default = given.model_copy(update={"start": None}) == Parameter()
+    is_default = replace(given, start=None) == Parameter()
     measured = (0.0, scatter) if is_default else given.measured
     positive &= given.measured is None
-    given = given.model_copy(update={"prior": "uniform", "measured": measured})
+    given = replace(given, prior="uniform", measured=measured)
     low, floor = (0.0, 0.0) if positive else (-widest, -inf)
     return add_within(layout, name, given, low, widest, floor)
 
 
 class Latent:
-    def __init__(self, name: str, given: Process):
-        self.name, self.given, self.kernel = name, given, given.kernel
-        self.harmonics = given.harmonics or DEFAULT_HARMONICS
+    def __init__(self, name: str, given: Given):
+        self.name, self.given, self.kernel = name, given, given["kernel"]
+        self.instruments = list(given.section("instruments"))
+        self.indicators = list(given.section("indicators"))
+        self.harmonics = given.at("harmonics") or DEFAULT_HARMONICS
         self.shape = [f"{name}.{key}" for key in KERNELS[self.kernel]]
         """The names of the kernel's parameters."""
 
     def covers(self, series: Series) -> bool:
         if series.indicator:
-            return series.indicator in self.given.indicators
-        return not self.given.instruments or series.instrument in self.given.instruments
+            return series.indicator in self.indicators
+        return not self.instruments or series.instrument in self.instruments
 
     def correlation(self, values: Mapping[str, float]) -> Correlation:
         return correlation(self.kernel, [values[name] for name in self.shape], self.harmonics)
@@ -77,7 +80,7 @@ class Latent:
 
     def add_shape(self, layout: Layout) -> None:
         for name, key in zip(self.shape, KERNELS[self.kernel], strict=True):
-            given = getattr(self.given, key)
+            given = self.given.parameter(key)
             if key == "decay" and "period" in KERNELS[self.kernel]:
                 shortest, longest = self._likely_periods(layout)
                 low, high = _DECAY_IN_PERIODS[0] * shortest, _DECAY_IN_PERIODS[1] * longest
@@ -86,12 +89,12 @@ class Latent:
                 layout.add(name, "process_period" if key == "period" else key, given)
 
     def _of_velocities(self, layout: Layout, instrument: str, scatter: float) -> tuple[str, str]:
-        own, names = self.given.instruments.get(instrument, Amplitudes()), []
-        for key in Amplitudes.model_fields:
-            has_own = getattr(own, key) is not None
+        own, names = self.given.section("instruments", instrument), []
+        for key in ("amplitude", "derivative_amplitude"):
+            has_own = own.parameter(key) is not None
             name = f"{self.name}.{instrument}.{key}" if has_own else f"{self.name}.{key}"
-            given = getattr(own if has_own else self.given, key)
-            if self.given.indicators or (given and key != "amplitude"):
+            given = (own if has_own else self.given).parameter(key)
+            if self.indicators or (given and key != "amplitude"):
                 names.append(_add_signed(layout, name, given, scatter))
             elif key == "amplitude":
                 if given and min(given.range or [given.fixed or 0]) < 0:
@@ -101,13 +104,15 @@ class Latent:
 
     def _of_indicator(self, layout: Layout, indicator: str, scatter: float) -> tuple[str, str]:
         """The first indicator defines the process: its sign, and its phase."""
-        own, prefix = self.given.indicators[indicator], f"{self.name}.{indicator}"
-        is_first = indicator == next(iter(self.given.indicators))
-        name = _add_signed(layout, f"{prefix}.coefficient", own.coefficient, scatter, is_first)
-        if is_first and own.derivative_coefficient is None:
+        own, prefix = self.given.section("indicators", indicator), f"{self.name}.{indicator}"
+        is_first = indicator == self.indicators[0]
+        name = _add_signed(
+            layout, f"{prefix}.coefficient", own.parameter("coefficient"), scatter, is_first
+        )
+        if is_first and own.parameter("derivative_coefficient") is None:
             return name, ""
         slope = f"{prefix}.derivative_coefficient"
-        return name, _add_signed(layout, slope, own.derivative_coefficient, scatter)
+        return name, _add_signed(layout, slope, own.parameter("derivative_coefficient"), scatter)
 
     def add_couplings(self, layout: Layout, series: Sequence[Series]) -> list[tuple[str, str]]:
         """For each series, what multiplies the process and its derivative, or "" for nothing."""

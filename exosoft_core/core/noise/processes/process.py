@@ -12,12 +12,12 @@ from exosoft_core.core.noise.errors import Errors
 from exosoft_core.core.noise.model import Noise
 from exosoft_core.core.noise.processes.correlated import Correlated, Epochs
 from exosoft_core.core.noise.processes.correlations import Modes
+from exosoft_core.core.noise.processes.kernels import KERNELS
 from exosoft_core.core.noise.processes.latent import Latent, Series
 from exosoft_core.core.noise.processes.tailed import N_SCALES, Tailed
 from exosoft_core.core.noise.solvers.diagonalised import pack_diagonalised
 from exosoft_core.core.priors.layout import Layout
 from exosoft_core.errors import InputError
-from exosoft_core.settings.noise import KERNELS
 
 EXACT = "quasi_periodic"
 MOST_EXACT_ROWS = 2000

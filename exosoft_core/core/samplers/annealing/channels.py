@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.motion import motion
+from exosoft_core.core.model.paths import Paths
 from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.model.residuals import Residuals, residuals
 from exosoft_core.core.model.system import Orbit
@@ -75,7 +75,7 @@ def channels_of(
     `is_fitted` says whether the jitters in `base` are better than a guess.
     """
     system, channels = posterior.system, dict[str, Channel]()
-    others = [one in placed and one != orbit for one in system.orbits]
+    others = [one.name for one in placed if one != orbit]
     fixed = [name for name in system.linear.multipliers if name in system.layout.fixed]
     known = system.linear.matrix(fixed) @ np.array([system.layout.fixed[name] for name in fixed])
     design, fitted = system.linear.matrix(free_linear_terms(posterior)), residuals(posterior, base)
@@ -84,12 +84,14 @@ def channels_of(
         mjd, stated = np.concatenate(own.mjd), np.concatenate(own.errors)
         if key not in ("primary", orbit.name, PHOTOCENTRE) or len(entries) < 3:
             continue
-        moved = motion(posterior, base[None], mjd, "primary" if own.directions else key, False)
-        directions, signals = None, moved.velocity[0]
-        if own.directions:
-            directions = np.concatenate(own.directions)
-            signals = moved.east_mas[0] * directions[:, 0] + moved.north_mas[0] * directions[:, 1]
-        left = (system.linear.measured - known)[entries] - signals[others].sum(axis=0)
+        directions = np.concatenate(own.directions) if own.directions else None
+        moved = Paths(posterior, base[None], "primary" if own.directions else key)
+        if directions is None:
+            signals = moved.velocities(mjd, others)[0]
+        else:
+            offsets = moved.offsets_mas(mjd, others)[0]
+            signals = offsets.imag * directions[:, 0] + offsets.real * directions[:, 1]
+        left = (system.linear.measured - known)[entries] - signals
         channels[key] = Channel(
             mjd - system.reference_mjd,
             _noise(fitted, entries, stated, is_fitted),

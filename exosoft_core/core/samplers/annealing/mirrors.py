@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.motion import motion
+from exosoft_core.core.model.paths import Paths
 from exosoft_core.core.model.photocentre import opposite_mass_ratio
 from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.model.system import Orbit
@@ -27,10 +27,8 @@ def _mirrored(
         )
         if sense:  # the same RVs and the same position at one epoch, but circling the other way
             mjd = posterior.system.sensitivity.image_epochs.get(orbit.name, _ACCELERATION_MJD)
-            at = motion(posterior, points, np.array([mjd]), orbit.name, from_primary=True)
-            bearing = np.degrees(np.arctan2(at.east_mas.sum(axis=1), at.north_mas.sum(axis=1)))[
-                :, 0
-            ]
+            at = Paths(posterior, points, orbit.name, from_primary=True)
+            bearing = np.angle(at.offsets_mas(np.array([mjd]))[:, 0], deg=True)
             values[node], values[inclination] = (
                 2 * bearing - values[node],
                 180 - values[inclination],

@@ -110,7 +110,13 @@ def for_short_arc(posterior: Posterior, orbit: Orbit) -> list[Choice]:
     if shows_in_velocities(posterior, orbit) and are_free(
         posterior, orbit, "strength", "omega", "phase"
     ):
-        first, last = years(np.quantile(system.terms["rv"].rows["time"], [0.05, 0.95])).tolist()
+        mjd = [
+            term.rows["time"][probe.rows]
+            for term in system.terms.values()
+            for probe in term.probes()
+            if probe.shows == "velocity"
+        ]
+        first, last = years(np.quantile(np.concatenate(mjd), [0.05, 0.95])).tolist()
         if last > first:
             choices.append(
                 Choice(Style.SLOPE, epoch_yr=(first + last) / 2, window_yr=(last - first) / 2)

@@ -12,8 +12,11 @@ from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
 from exosoft_core.core.orbits.constants import SOLAR_GM_AU_YR
-from exosoft_core.core.orbits.elements import position_and_velocity, true_anomaly_turns
-from exosoft_core.core.orbits.kepler import solve_kepler
+from exosoft_core.core.orbits.elements import (
+    position_and_velocity,
+    true_anomaly_turns,
+    velocity_shape,
+)
 
 SHAPE = ("period", "eccentricity", "inclination", "ascending_node", "omega", "phase")
 IN_PLANE = ("period", "eccentricity", "omega", "phase")
@@ -114,11 +117,9 @@ class Combination(NamedTuple):
         return found
 
     def _slope(self, elements: Elements, amplitude: Array) -> Elements:
-        e, omega = elements["eccentricity"], np.radians(elements["omega"])
+        e = elements["eccentricity"]
         turns = elements["phase"] + np.array([[-1], [0], [1]]) * self.window_yr / elements["period"]
-        anomaly, root = solve_kepler(2 * np.pi * turns, e), np.sqrt(1 - e**2)
-        swing = root * np.cos(omega) * np.cos(anomaly) - np.sin(omega) * np.sin(anomaly)
-        before, middle, after = amplitude * root * swing / (1 - e * np.cos(anomaly))
+        before, middle, after = amplitude * velocity_shape(turns, e, elements["omega"])
         change = after - before + 1j * (after + before - 2 * middle)
         return {"strength": np.abs(change), "omega": np.angle(change, deg=True)}
 

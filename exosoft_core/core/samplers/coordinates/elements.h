@@ -1,6 +1,6 @@
 /* Undoes the styles ELEMENTS, SLOPE and PASSAGE of samplers/coordinates/combinations.py, in the slots. */
 #pragma once
-#include "core/orbits/orbits.h"
+#include "core/orbits/conic.h"
 
 /* The slots of the inclination and the node hold the pole in stereographic projection about another
  * orbit's, along and across the way in which that one's inclination grows. */
@@ -46,11 +46,8 @@ static void undo_slope(const Companion *companion, const Combination how, Row *s
     Row per_year, u[3], v[3];
     set_eccentricity(&e, slots[companion->eccentricity]);
     EACH_LANE per_year[l] = 1 / slots[companion->period][l];
-    for (int j = 0; j < 3; j++) {
-        Anomaly at;
-        solve_at(&e, slots[companion->timing], per_year, (j - 1) * how.window_yr, &at);
-        velocity_basis(&e, &at, u[j], v[j]);
-    }
+    for (int j = 0; j < 3; j++)
+        velocity_basis(&e, slots[companion->timing], per_year, (j - 1) * how.window_yr, u[j], v[j]);
     EACH_LANE {
         double u1 = u[2][l] - u[0][l], u2 = u[2][l] + u[0][l] - 2 * u[1][l];
         double v1 = v[2][l] - v[0][l], v2 = v[2][l] + v[0][l] - 2 * v[1][l];
@@ -101,17 +98,15 @@ static void undo_anchor(const Model *model, const Companion *companion, const Co
     double *primary = slots[model->primary_mass], *mass = slots[companion->strength];
     double *node = slots[companion->ascending_node];
     Eccentricity e;
-    Anomaly at;
-    Row per_year, total, bearing;
+    Row per_year, x, y, total, bearing;
     set_eccentricity(&e, slots[companion->eccentricity]);
     EACH_LANE per_year[l] = 1 / period[l];
-    solve_at(&e, slots[companion->timing], per_year, how.anchor_yr - how.epoch_yr, &at);
+    place_in_plane(&e, slots[companion->timing], per_year, how.anchor_yr - how.epoch_yr, x, y);
     const double per_gm = TAU * TAU / model->solar_gm_au_yr;
     EACH_LANE {
         Direction w = direction(omega[l] * (1.0 / 360));
-        double x = at.cosine[l] - e.value[l], y = e.root[l] * at.sine[l];
-        double along = x * w.cosine - y * w.sine;
-        double across = (x * w.sine + y * w.cosine) * direction(inclination[l] * (1.0 / 360)).cosine;
+        double along = x[l] * w.cosine - y[l] * w.sine;
+        double across = (x[l] * w.sine + y[l] * w.cosine) * direction(inclination[l] * (1.0 / 360)).cosine;
         double axis = primary[l] / (parallax[l] * sqrt(along * along + across * across));
         total[l] = per_gm * axis * axis * axis * per_year[l] * per_year[l];
         bearing[l] = 360 * angle_turns(across, along);

@@ -43,7 +43,7 @@ def columns_of(posterior: Posterior, orbit: Orbit) -> list[int]:
 
 def alike(posterior: Posterior) -> list[list[Orbit]]:
     """The sequences of orbits that have the same priors, and no data of their own."""
-    system, companions = posterior.system, posterior.system.settings.companions
+    system, companions = posterior.system, posterior.system.given.section("companions")
     return [
         sequence
         for sequence in system.sequences

@@ -2,7 +2,7 @@
  * that shift and the offset. Where the offset is sampled, the sum is its coordinate. The shift
  * depends on no offset, so the Jacobian is 1. */
 #pragma once
-#include "core/orbits/motion.h"
+#include "core/orbits/conic.h"
 
 static void undo_shears(const Model *model, const Coordinates *coordinates, Row *slots, Orbit *orbits) {
     if (!coordinates->n_shears) return;

@@ -60,7 +60,7 @@ def shows_in_velocities(posterior: Posterior, orbit: Orbit) -> bool:
 def tilted_from(system: System, orbit: Orbit) -> Orbit | None:
     """The innermost of the orbits that are nearly coplanar with this one, which it then follows."""
     if all(orbit[key] in system.layout.free for key in ("inclination", "ascending_node")):
-        for plane in system.settings.coplanar:
+        for plane in system.ties.coplanar:
             if plane.spread and orbit.name in plane.companions:
                 first = next(one for one in system.orbits if one.name in plane.companions)
                 return None if first == orbit else first
@@ -131,14 +131,6 @@ def _shears(posterior: Posterior) -> dict[str, dict[str, float]]:
     return found
 
 
-def _signals_are_modest(system: System) -> bool:
-    """Whether errors of a millionth of the signal change ln likelihood by under about 0.01."""
-    linear, errors = system.linear, np.concatenate([term.errors for term in system.terms.values()])
-    design = linear.matrix(list(linear.multipliers))
-    signal = linear.measured - design @ np.linalg.lstsq(design, linear.measured)[0]
-    return bool(signal.std() * np.linalg.norm(1 / errors) < 1e4)
-
-
 class Coordinates:
     """One coordinate for each of the posterior's names, in their order."""
 
@@ -179,7 +171,7 @@ class Coordinates:
         self.circular = np.array(
             [bool(one.declaration.turn) and one.name not in untransformed for one in priors], bool
         )
-        self.rough = _signals_are_modest(system)
+        self.rough = system.schedule.is_rough
         """Whether chains may solve Kepler's equation for RVs in single precision."""
         self.kernel = compiled.Coordinates(
             list(self._transforms.values()),

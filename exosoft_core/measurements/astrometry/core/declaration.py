@@ -3,15 +3,14 @@
 Each has its error, and a pair may have `corr`.
 """
 
-from exosoft_core.settings.declarations import POSITIVE, EntryForm, Kind, Measurement
+from exosoft_core.core.declarations import POSITIVE, Kind, Measurement
 
 _VALUES = {"ra": "mas", "dec": "mas", "sep": "mas", "pa": "deg"}
 _COLUMNS = {name + end: unit for name, unit in _VALUES.items() for end in ("", "_err")}
 
 DECLARATION = Measurement(
     columns=_COLUMNS | {"corr": ""},
-    entry=EntryForm(roles=(*_COLUMNS, "corr"), recognised=True),
-    error_unit="mas",
+    in_every_table=True,
     parameters={
         "astrometric_jitter": Kind(
             "Astrometric jitter",

@@ -82,13 +82,13 @@ def _both(fit: PlottedFit, body: str) -> list[_Series]:
     axis: Timeline | Cycle
     if timeline.cycles(fit, span)[index] <= _MOST_CYCLES_IN_TIME:
         axis = Timeline(fit, span, orbits=len(fit.system.orbits) if fit.system.added else index + 1)
-        offsets = track(fit, axis.mjd, body, axis.rows)[:, axis.resolved].sum(axis=1)
+        offsets = track(fit, axis.mjd, body, fit.among_companions(axis.resolved), axis.rows)
     else:
         axis = cycle = Cycle(fit, index, data.mjd)
-        offsets = track(fit, cycle.mjd, body)[:, index]
+        offsets = track(fit, cycle.mjd, body, [fit.system.companions[index]])
 
         def own(points: marks.Points) -> Array:
-            return track(fit, points.mjd, body, ONLY_BEST)[0, index]
+            return track(fit, points.mjd, body, [fit.system.companions[index]], ONLY_BEST)[0]
 
         separations, angles = (
             replace(points, mjd=cycle.folded(points.mjd), value=model + points.residual)

@@ -1,5 +1,6 @@
 """A companion's measured positions, corrected by the fitted plate scale and true north."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,7 +23,7 @@ class Positions:
     covariance: Array
     """[row, 2, 2], in mas^2: along the separation and towards larger angles, with any jitter."""
     model: Array
-    """The representative orbit's parts, [orbit, row], as north + i east."""
+    """The representative orbit's offsets, as north + i east."""
 
     @property
     def offsets(self) -> Array:
@@ -30,16 +31,15 @@ class Positions:
         return self.separation * np.exp(1j * np.radians(self.angle))
 
     def separations(self) -> Points:
-        residual = self.separation - np.abs(self.model.sum(axis=0))
+        residual = self.separation - np.abs(self.model)
         error = np.sqrt(self.covariance[:, 0, 0])
         points = Points(self.mjd, self.separation, error, residual, self.instrument)
         return points.select(np.isfinite(self.separation))
 
     def angles(self) -> Points:
-        model = self.model.sum(axis=0)
-        lever = np.where(np.isnan(self.separation), np.abs(model), self.separation)
+        lever = np.where(np.isnan(self.separation), np.abs(self.model), self.separation)
         error = np.degrees(np.sqrt(self.covariance[:, 1, 1]) / lever)
-        residual = wrap(self.angle - np.angle(model, deg=True))
+        residual = wrap(self.angle - np.angle(self.model, deg=True))
         points = Points(self.mjd, self.angle, error, residual, self.instrument)
         return points.select(np.isfinite(self.angle))
 
@@ -56,32 +56,37 @@ def imaged_companions(fit: PlottedFit) -> list[str]:
     return [name for name in fit.system.companions if name in fit.system.sensitivity.image_epochs]
 
 
-def track(fit: PlottedFit, mjd: Array, body: str, rows: slice = slice(None)) -> Array:
-    """The orbits' parts in the offset from the primary: [point, orbit, epoch], north + i east."""
-    found = fit.motion(mjd, body, True, rows)
-    return found.north_mas + 1j * found.east_mas
+def track(
+    fit: PlottedFit,
+    mjd: Array,
+    body: str,
+    only: Collection[str] | None = None,
+    rows: slice = slice(None),
+) -> Array:
+    """[point, epoch]: the offset from the primary as north + i east, or some orbits' part of it."""
+    return fit.paths(body, True, rows).offsets_mas(mjd, only)
 
 
 def positions_of(fit: PlottedFit, body: str) -> Positions:
-    observations, found = fit.system.observations, fit.residuals
-    rows = np.flatnonzero((observations["kind"] == "astrometry") & (observations["body"] == body))
-    own = observations.select(rows)
+    term, found = fit.system.terms["astrometry"], fit.residuals
+    rows = term.rows["body"] == body
+    own = term.rows.select(rows)
 
     def by_row(values: Array, *columns: str) -> Array:
-        spread, wanted = np.full(len(observations), np.nan), np.isin(found.column, columns)
-        spread[found.row[wanted]] = values[wanted]
+        spread, wanted = np.full(len(rows), np.nan), np.isin(term.value_columns, columns)
+        spread[term.value_rows[wanted]] = values[fit.system.values.of(term)][wanted]
         return spread[rows]
 
     scale, north = (
         np.array([fit.values[f"{name}.{key}"][0] for name in own["instrument"]])
         for key in ("plate_scale", "true_north")
     )
-    model = track(fit, own["time"], body, ONLY_BEST)[0]
+    model = track(fit, own["time"], body, rows=ONLY_BEST)[0]
     polar, cartesian = np.isnan(own["ra"]), own["dec"] + 1j * own["ra"]
     separation = np.where(polar, own["sep"], np.abs(cartesian))
     angle = np.where(polar, own["pa"], np.angle(cartesian, deg=True))
 
-    lever = np.where(np.isnan(separation), np.abs(model.sum(axis=0)) / scale, separation)
+    lever = np.where(np.isnan(separation), np.abs(model) / scale, separation)
     first = by_row(found.error, "ra", "sep")
     second = by_row(found.error, "dec", "pa") * np.where(polar, np.radians(lever), 1)
     shared = first * second * by_row(found.correlation, "dec", "pa")

@@ -9,10 +9,10 @@ from matplotlib.patches import FancyArrowPatch
 from matplotlib.ticker import MaxNLocator
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.motion import motion
+from exosoft_core.core.model.paths import Paths
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.figures.drawing import marks, style
-from exosoft_core.figures.drawing.fit import PlottedFit
+from exosoft_core.figures.drawing.fit import ONLY_BEST, PlottedFit
 from exosoft_core.figures.drawing.plot import Panel, Plot, in_pairs
 from exosoft_core.figures.drawing.timeline import best_timing, even_phases
 from exosoft_core.measurements.astrometry.figures.positions import (
@@ -63,8 +63,9 @@ class Ellipse:
         self.measured = self.predicted = self.outlines = np.empty(0)
         if self.orbit.name in imaged_companions(fit):
             self.data = positions_of(fit, self.orbit.name)
-            self.predicted = self.data.model[index]
-            self.measured = self.data.offsets - (self.data.model.sum(axis=0) - self.predicted)
+            name = self.orbit.name
+            self.predicted = track(fit, self.data.mjd, name, [name], ONLY_BEST)[0]
+            self.measured = self.data.offsets - (self.data.model - self.predicted)
             self.outlines = self.measured[:, None] + self.data.error_ellipses()
         values = fit.values
         epochs = values[self.orbit["periastron_time"]][:, None] + (
@@ -74,8 +75,8 @@ class Ellipse:
         self.curves = np.array([self._at(*pair) for pair in zip(fit.points, epochs, strict=True)])
 
     def _at(self, point: Array, mjd: Array) -> Array:
-        found = motion(self.fit.stored.posterior, point[None], mjd, self.orbit.name, True)
-        return found.north_mas[0, self.index] + 1j * found.east_mas[0, self.index]
+        paths = Paths(self.fit.stored.posterior, point[None], self.orbit.name, from_primary=True)
+        return paths.offsets_mas(mjd, [self.orbit.name])[0]
 
     @property
     def extent(self) -> Array:
@@ -96,7 +97,7 @@ class Ellipse:
         if np.ptp(mjd) > period / 2:  # the same short stretch, seen on several turns
             return self.curves
         epochs = np.linspace(mjd.min() - extent, mjd.max() + extent, 121)
-        return track(self.fit, epochs, self.orbit.name)[:, self.index]
+        return track(self.fit, epochs, self.orbit.name, [self.orbit.name])
 
     @property
     def close_view(self) -> tuple[complex, float]:

@@ -4,6 +4,7 @@ import numpy as np
 
 from exosoft_core.measurements.astrometry.reader.doubts import doubts
 from exosoft_core.measurements.astrometry.reader.one_error import derive_angle_error, share_error
+from exosoft_core.measurements.other_tools.tables import TOOLS
 from exosoft_core.reading.column_roles import candidates
 from exosoft_core.reading.readers import Context, Group, Layout, Part, Quantity, Reader
 from exosoft_core.tables.labels import Spelling, key_of
@@ -78,4 +79,5 @@ READER = Reader(
     Layout("position", (_OFFSETS, _POLAR), of_companion=True, prepare=share_error, check=_check),
     spellings={"corr": _CORRELATION},
     doubts=doubts,
+    tools=TOOLS,
 )

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.observations import Rows
 from exosoft_core.reading.plausibility import (
     FITTED_AS_IT_IS,
     NEIGHBOURS,
     SAME_EPOCH_DAYS,
     USUAL_MJD,
     Doubts,
-    Rows,
+    Indices,
     Survey,
     around,
     repeats,
@@ -26,26 +26,26 @@ _WIDEST_AU = 3000.0
 
 
 def doubts(survey: Survey) -> Doubts:
-    separation, angle = _polar(survey.observations)
-    yield from repeats(survey, survey.series("astrometry"), separation, angle)
+    separation, angle = _polar(survey.block)
+    yield from repeats(survey, survey.series(), separation, angle)
     yield from _flips(survey, separation, angle)
     yield from _outliers(survey, separation)
     yield from _scales(survey, separation)
 
 
-def _polar(observations: Observations) -> tuple[Floats, Floats]:
+def _polar(block: Rows) -> tuple[Floats, Floats]:
     """Separation and position angle, whichever way a position is given."""
-    ra, dec = observations["ra"], observations["dec"]
+    ra, dec = block["ra"], block["dec"]
     return (
-        np.where(np.isnan(ra), observations["sep"], np.hypot(ra, dec)),
-        np.where(np.isnan(ra), observations["pa"], np.degrees(np.arctan2(ra, dec))),
+        np.where(np.isnan(ra), block["sep"], np.hypot(ra, dec)),
+        np.where(np.isnan(ra), block["pa"], np.degrees(np.arctan2(ra, dec))),
     )
 
 
 def _flips(survey: Survey, separation: Floats, angle: Floats) -> Doubts:
     """Rows that lie opposite most of their neighbours, where all lie near one line."""
-    observations = survey.observations
-    for series in survey.series("astrometry"):
+    block = survey.block
+    for series in survey.series():
         rows = series[np.isfinite(angle[series])]
         if len(rows) < 3:
             continue
@@ -57,16 +57,16 @@ def _flips(survey: Survey, separation: Floats, angle: Floats) -> Doubts:
         both = np.array(opposite[:, :NEIGHBOURS].any(axis=1) & opposite[:, NEIGHBOURS:].any(axis=1))
         both[[0, -1]] = ~alike[[0, -1]].any(axis=1)
         # Nor is it a flip if the orbit, at its usual pace, turns far between the epochs.
-        gaps = np.maximum(np.diff(observations["time"][rows]), SAME_EPOCH_DAYS)
+        gaps = np.maximum(np.diff(block["time"][rows]), SAME_EPOCH_DAYS)
         turns = abs((np.diff(angle[rows]) + 90) % 180 - 90)
-        turns += np.nan_to_num(observations["pa_err"][rows[1:]])
+        turns += np.nan_to_num(block["pa_err"][rows[1:]])
         nearest = np.minimum(np.append(gaps, np.inf), np.append(np.inf, gaps))
         pace = min(np.median(turns / gaps), turns.sum() / gaps.sum())
         # Or if the separation changes fast enough to have taken it past the primary.
         speed = np.nansum(abs(np.diff(separation[rows]))) / gaps.sum()
         slow = (pace * nearest < _FLIP_TOLERANCE_DEG) & ~(speed * nearest > separation[rows] / 2)
         position = separation[rows] * np.exp(1j * np.radians(angle[rows]))
-        times, errors = observations["time"][rows], _position_errors(observations, rows)
+        times, errors = block["time"][rows], _position_errors(block, rows)
         suspects = np.flatnonzero(flipped & both & slow).tolist()
         yield (
             rows[
@@ -81,9 +81,9 @@ def _flips(survey: Survey, separation: Floats, angle: Floats) -> Doubts:
         )
 
 
-def _position_errors(observations: Observations, rows: Rows) -> Floats:
-    across = observations["sep"][rows] * np.radians(observations["pa_err"][rows])
-    along = (observations[name][rows] for name in ("sep_err", "ra_err", "dec_err"))
+def _position_errors(block: Rows, rows: Indices) -> Floats:
+    across = block["sep"][rows] * np.radians(block["pa_err"][rows])
+    along = (block[name][rows] for name in ("sep_err", "ra_err", "dec_err"))
     return np.nan_to_num([across, *along]).max(axis=0)
 
 
@@ -109,7 +109,7 @@ def _fits_if_turned(
 
 
 def _outliers(survey: Survey, separation: Floats) -> Doubts:
-    for series in survey.series("astrometry"):
+    for series in survey.series():
         rows = series[separation[series] > 0]
         if len(rows) >= 3:
             others = around(separation[rows])
@@ -119,8 +119,8 @@ def _outliers(survey: Survey, separation: Floats) -> Doubts:
 
 
 def _scales(survey: Survey, separation: Floats) -> Doubts:
-    time, parallax_mas = survey.observations["time"], survey.parallax_mas
-    for series in survey.series("astrometry", survey.entries):
+    time, parallax_mas = survey.block["time"], survey.parallax_mas
+    for series in survey.series(survey.entries):
         # MJDs that are really years fall in 1864.
         odd = (abs(time[series] - 2000) < 100) | (time[series] > USUAL_MJD[1])
         yield series[odd], "the position is dated 1864 or after 2100. Check `time_format`."

@@ -8,8 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
-from exosoft_core.core.model.observations import Observations
-from exosoft_core.measurements.gaia.core.declaration import MEASURED_ROLES, GaiaKeys
+from exosoft_core.core.model.observations import Observations, Rows
+from exosoft_core.measurements.gaia.entry import MEASURED_ROLES, GaiaKeys
 from exosoft_core.measurements.gaia.reader.cells import read_flags, read_origin, read_transit_times
 from exosoft_core.measurements.gaia.reader.columns import SPELLINGS, find_roles, in_degrees, unit_of
 from exosoft_core.measurements.gaia.reader.transits import SAME_TRANSIT_DAYS, merge_transits
@@ -47,7 +47,7 @@ def read_gaia(source: Source) -> Reading:
     numbers.refuse(np.isnan(ccds["time"]), "the time is missing.")
     ccds |= read_origin(roles, keys, numbers)
     check_errors("abscissa", Part(np.ones(len(numbers.rows), bool), ccds), numbers)
-    check_scans(Observations.from_columns(kind="gaia", **ccds), numbers)
+    check_scans(Rows.of("gaia", **ccds), numbers)
     findings.raise_problems()
     labels = numbers.cells(roles["transit"]) if "transit" in roles else [""] * len(numbers.rows)
     transits, firsts = merge_transits(ccds, labels, numbers)
@@ -126,7 +126,8 @@ def _measured(
 
 def veto(readings: Sequence[Reading]) -> Iterator[str]:
     for first, second in combinations([one for one in readings if "gaia" in one.kinds], 2):
-        apart = abs(first.observations["time"][:, None] - second.observations["time"])
+        times = [one.observations.of_kind("gaia")["time"] for one in (first, second)]
+        apart = abs(times[0][:, None] - times[1])
         if shared := np.sum(apart.min(axis=1) < SAME_TRANSIT_DAYS):
             yield (
                 f"{first.table.source} and {second.table.source} share {shared} of Gaia's "
@@ -135,10 +136,10 @@ def veto(readings: Sequence[Reading]) -> Iterator[str]:
 
 
 def doubts(survey: Survey) -> Doubts:
-    yield from factor_doubts(survey, "gaia")
-    for rows in survey.series("gaia"):
+    yield from factor_doubts(survey)
+    for rows in survey.series():
         yield (
-            rows[1:][np.diff(survey.observations["time"][rows]) < SAME_TRANSIT_DAYS],
+            rows[1:][np.diff(survey.block["time"][rows]) < SAME_TRANSIT_DAYS],
             "follows another transit within minutes, so it may be the same one counted twice.",
         )
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from exosoft_core.measurements.gaia.core.declaration import GaiaKeys
+from exosoft_core.measurements.gaia.entry import GaiaKeys
 from exosoft_core.reading.readers import Roles
 from exosoft_core.settings.data import DataEntry
 from exosoft_core.tables.cells import is_missing, readings

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from exosoft_core.measurements.gaia.core.declaration import MEASURED_ROLES
+from exosoft_core.measurements.gaia.entry import MEASURED_ROLES
 from exosoft_core.reading.column_roles import find_column
 from exosoft_core.reading.readers import Roles
 from exosoft_core.settings.data import SKIP, DataEntry

@@ -3,7 +3,7 @@
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.observations import Observations, Rows
 from exosoft_core.errors import InputError
 from exosoft_core.measurements.gaia.core.releases import in_release
 from exosoft_core.measurements.scans.core.geometry import scan_directions
@@ -12,7 +12,7 @@ from exosoft_core.measurements.scans.core.geometry import scan_directions
 _BLEND = {"1997": 0.4, "2007": 0.6, "": 1.0}
 
 
-def mission_scans(observations: Observations, release: str) -> list[Observations]:
+def mission_scans(observations: Observations, release: str) -> list[Rows]:
     """Those of Hipparcos, and those of Gaia that went into the release."""
     rows = observations.of_kind("hgca_scans")
     forecast = rows["reduction"] == ""
@@ -25,7 +25,7 @@ def mission_scans(observations: Observations, release: str) -> list[Observations
     return [rows.select(~forecast), rows.select(used)]
 
 
-def solution_weights(scans: Observations, epochs_mjd: Array) -> Array:
+def solution_weights(scans: Rows, epochs_mjd: Array) -> Array:
     """[scan, (east, north, and their rates per day)] of a five-parameter fit.
 
     The positions are those at `epochs_mjd`, which has one time for RA and one for Dec.

@@ -6,15 +6,16 @@ import numpy as np
 
 from exosoft_core.arrays import Array
 from exosoft_core.core.kernel.packed import Packed
-from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.observations import Observations, Rows
 from exosoft_core.core.model.term import Sensitivity, Term
+from exosoft_core.core.motion.schedule import PHOTOCENTRE, Reads, Schedule
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.priors.given import Given
 from exosoft_core.core.priors.layout import Layout
 from exosoft_core.errors import InputError
 from exosoft_core.measurements.hgca.core.declaration import MOTIONS
 from exosoft_core.measurements.hgca.core.scans import mission_scans, solution_weights
 from exosoft_core.measurements.scans.core.geometry import scan_directions
-from exosoft_core.settings.schema import SystemSettings
 
 SPANS_YR = {"hipparcos": 3.36, "gaia": 2.76}
 SAFE_PERIOD_IN_SPANS = 2
@@ -24,20 +25,20 @@ class ProperMotions(Term):
     kind = "hgca"
     columns = ("pmra", "pmdec")
     dates_the_orbit = False
+    may_have_outliers = False  # three rows are too few to tell an outlier from an orbit
+    as_one_instrument = "Hipparcos-Gaia"
 
-    def __init__(
-        self, observations: Observations, settings: SystemSettings, companions: Sequence[str]
-    ):
-        super().__init__(observations, settings, companions)
+    def __init__(self, observations: Observations, given: Given, companions: Sequence[str]):
+        super().__init__(observations, given, companions)
         self.release = "DR2" if self.spans_yr[1] < 2 else "DR3"
         self.scans = mission_scans(observations, self.release)
         """Of Hipparcos and of Gaia. A mission that has none is taken to have looked steadily."""
 
-    def _order(self, observations: Observations, indices: np.ndarray) -> np.ndarray:
-        names = observations["instrument"][indices].tolist()
+    def _in_order(self, rows: Rows) -> Rows:
+        names = rows["instrument"].tolist()
         if sorted(names) != sorted(MOTIONS):
             raise InputError("data: a star has one row in the catalogue; keep one `hgca` entry.")
-        return indices[[names.index(name) for name in MOTIONS]]
+        return rows.select(np.array([names.index(name) for name in MOTIONS]))
 
     def extend(self, sensitivity: Sensitivity) -> None:
         sensitivity.on_sky.update(self.companions)
@@ -46,7 +47,7 @@ class ProperMotions(Term):
         if parallax > 0 and error > 0:
             sensitivity.parallax = float(parallax), float(error)
 
-    def pack(self, layout: Layout, reference_mjd: float) -> Packed:
+    def pack(self, layout: Layout, schedule: Schedule) -> Packed:
         for axis, column in enumerate(self.columns):
             name = f"barycentre.{column}"
             layout.add_linear(name, column, None)
@@ -54,14 +55,17 @@ class ProperMotions(Term):
             self.origins[name] = float(self.rows[column][1])
         self._add_flux_ratios(layout)
         epochs = np.column_stack([self.rows["time"], self.rows["time_dec"]])[::2]
-        numbers = [np.column_stack([self.spans_yr * DAYS_PER_YEAR, epochs - reference_mjd])]
-        for scans, own_epochs in zip(self.scans, epochs, strict=True):
-            days, directions = scans["time"] - reference_mjd, scan_directions(scans["scan_angle"])
-            numbers.append(np.column_stack([days, directions, solution_weights(scans, own_epochs)]))
-        counts = [len(scans) for scans in self.scans]
-        return Packed(
-            self.kind, counts, np.concatenate(numbers, axis=None), 6 + len(self.companions)
-        )
+        integers, numbers = [], [DAYS_PER_YEAR / (epochs[1] - epochs[0]), [DAYS_PER_YEAR]]
+        for scans, middles, span_yr in zip(self.scans, epochs, self.spans_yr, strict=True):
+            if len(scans):
+                first = schedule.register(Reads.POSITION, PHOTOCENTRE, scans["time"])[0]
+            else:
+                span_days = span_yr * DAYS_PER_YEAR
+                first = schedule.register(Reads.LINE, PHOTOCENTRE, middles, span_days=span_days)[0]
+            integers += [len(scans), first]
+            directions = scan_directions(scans["scan_angle"])
+            numbers.append(np.column_stack([directions, solution_weights(scans, middles)]))
+        return Packed(self.kind, integers, np.concatenate(numbers, axis=None), n_scratch=6)
 
     @property
     def spans_yr(self) -> Array:

@@ -3,14 +3,13 @@
 Hipparcos's have their `reduction`, 1997 or 2007, and the error by which it weighed them.
 """
 
+from exosoft_core.core.declarations import Measurement
 from exosoft_core.measurements.scans.core.declaration import COLUMNS
-from exosoft_core.settings.declarations import EntryForm, Measurement
 
 _HELD = ("scan_angle", "parallax_factor", "abscissa_err", "origin_ra", "origin_dec")
 
 DECLARATION = Measurement(
     columns={name: COLUMNS[name] for name in _HELD},
     labels={"reduction": ""},
-    entry=EntryForm(common_keys=("exclude_rows",)),
-    error_unit="mas",
+    dates="hgca",
 )

@@ -3,10 +3,10 @@
 import numpy as np
 
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.priors.given import Parameter
 from exosoft_core.core.priors.layout import Layout
 from exosoft_core.measurements.scans.core.along_scan import AlongScan, path_columns
 from exosoft_core.measurements.scans.core.declaration import EPOCHS_MJD
-from exosoft_core.settings.priors import Parameter
 
 # How well the catalogue is tied to the ICRS, in mas and mas/yr (ESA 1997, SP-1200).
 FRAME_ERRORS = {"frame_ra": 0.6, "frame_dec": 0.6, "frame_pmra": 0.25, "frame_pmdec": 0.25}

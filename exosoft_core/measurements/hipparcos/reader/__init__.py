@@ -7,7 +7,7 @@ import numpy as np
 
 from exosoft_core.core.model.observations import Observations
 from exosoft_core.errors import InputError
-from exosoft_core.measurements.hipparcos.core.declaration import HipparcosKeys, Solution
+from exosoft_core.measurements.hipparcos.entry import HipparcosKeys, Solution
 from exosoft_core.measurements.hipparcos.reader.original import HEADER, read_original
 from exosoft_core.measurements.hipparcos.reader.records import Records, model_columns
 from exosoft_core.measurements.hipparcos.reader.rereduction import (
@@ -78,7 +78,7 @@ def read_hipparcos(source: Source) -> Reading:
         systemic_velocity=systemic_velocity(keys, findings),
         reduction=records.reduction,
     )
-    check_scans(observations, numbers)
+    check_scans(observations.of_kind("hipparcos"), numbers)
     findings.raise_problems()
     warned = replace(observations, warnings=tuple(findings.warnings))
     return Reading(warned, findings.table, records.rows, records.understood + calibrated)
@@ -129,5 +129,5 @@ READER = Reader(
     read=read_hipparcos,
     recheck=check_scans,
     veto=veto,
-    doubts=lambda survey: factor_doubts(survey, "hipparcos"),
+    doubts=factor_doubts,
 )

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from exosoft_core.measurements.hipparcos.core.declaration import Solution
+from exosoft_core.measurements.hipparcos.entry import Solution
 from exosoft_core.measurements.hipparcos.reader.records import Records, tabulate
 from exosoft_core.reading.source import Source
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from exosoft_core.errors import InputError
-from exosoft_core.measurements.hipparcos.core.declaration import Solution
+from exosoft_core.measurements.hipparcos.entry import Solution
 from exosoft_core.reading.selection import select_rows
 from exosoft_core.reading.source import Source
 from exosoft_core.tables.findings import Findings

@@ -8,7 +8,7 @@ from math import ceil
 import numpy as np
 
 from exosoft_core.errors import InputError
-from exosoft_core.measurements.hipparcos.core.declaration import Solution
+from exosoft_core.measurements.hipparcos.entry import Solution
 from exosoft_core.measurements.hipparcos.reader.records import Records, model_columns, tabulate
 from exosoft_core.measurements.hipparcos.reader.repair import (
     Rows,

@@ -1,17 +1,17 @@
 """Indicators, each with a level and a jitter for each instrument."""
 
-from dataclasses import replace
+from collections.abc import Iterator
 
 import numpy as np
 
+from exosoft_core.arrays import Array, distinct
 from exosoft_core.core.kernel.packed import Packed
-from exosoft_core.core.model.term import Sensitivity, Term
-from exosoft_core.core.noise.errors import Errors
+from exosoft_core.core.model.observations import Rows
+from exosoft_core.core.model.term import Sensitivity, Term, TimeSeries
+from exosoft_core.core.motion.schedule import Schedule
 from exosoft_core.core.priors.layout import Layout
 from exosoft_core.core.priors.scaled import add_within, scatter_of
-from exosoft_core.errors import InputError
-from exosoft_core.settings.priors import Parameter
-from exosoft_core.settings.text import suggestion
+from exosoft_core.errors import InputError, suggestion
 
 
 class Indicators(Term):
@@ -23,35 +23,32 @@ class Indicators(Term):
     def extend(self, sensitivity: Sensitivity) -> None:
         """They say nothing of the companions."""
 
-    def _given(self, instrument: str, indicator: str, key: str) -> Parameter | None:
-        named = (self.settings.instruments.get(name) for name in (instrument, "default"))
-        found = (getattr(one.indicators.get(indicator), key, None) for one in named if one)
-        return next((one for one in found if one is not None), None)
-
     def _check_names(self, layout: Layout) -> None:
-        for instrument, given in self.settings.instruments.items():
+        for instrument in self.given.section("instruments"):
             own = (self.rows["instrument"] == instrument) | (instrument == "default")
-            known = set(self.rows["indicator"][own].tolist())
-            for name in given.indicators.keys() - known if known else ():
+            known = set(distinct(self.rows["indicator"][own]))
+            named = self.given.section("instruments", instrument, "indicators")
+            for name in named.keys() - known if known else ():
                 raise InputError(
                     f"instruments.{instrument}.indicators: there are no data of `{name}`."
                     + suggestion(name, known, cutoff=0.0)
                 )
-        followed = {name for one in self.settings.noise.values() for name in one.indicators}
-        for name in sorted(set(self.rows["indicator"].tolist()) - followed):
+        processes = self.given.section("noise")
+        followed = {name for one in processes for name in processes.section(one, "indicators")}
+        for name in sorted(set(distinct(self.rows["indicator"])) - followed):
             layout.warnings.append(
                 f"the indicator `{name}` follows no process, so it is only compared with the RVs' "
                 "residuals. To fit it with them, list it in the `indicators` of one under `noise`."
             )
 
-    def pack(self, layout: Layout, reference_mjd: float) -> Packed:
+    def pack(self, layout: Layout, schedule: Schedule) -> Packed:
         self._check_names(layout)
         instruments, indicators = self.rows["instrument"], self.rows["indicator"]
         prefixes = np.char.add(np.char.add(instruments, "."), indicators)
         for first in np.unique(prefixes, return_index=True)[1]:
             prefix, own = str(prefixes[first]), prefixes == prefixes[first]
             level, jitter = (
-                self._given(instruments[first], indicators[first], key)
+                self.given.of_instrument(instruments[first], "indicators", indicators[first], key)
                 for key in ("level", "scatter")
             )
             layout.add_linear(f"{prefix}.level", "level", level)
@@ -62,9 +59,19 @@ class Indicators(Term):
         self.jitters = np.char.add(prefixes, ".scatter")
         return Packed(self.kind, [], [])
 
-    def stated_errors(self, number: int, first_value: int, first_entry: int) -> Errors:
-        errors = super().stated_errors(number, first_value, first_entry)
-        return replace(errors, subjects=self.rows["indicator"])
+    def series(self) -> list[TimeSeries]:
+        instruments, indicators = self.rows["instrument"], self.rows["indicator"]
+        found = [
+            TimeSeries(one, name, np.flatnonzero((instruments == one) & (indicators == name)))
+            for one in distinct(instruments)
+            for name in distinct(indicators[instruments == one])
+        ]
+        return sorted(found, key=lambda one: one.rows[0])
+
+    def indicator_levels(self) -> Iterator[tuple[str, Rows, Array]]:
+        for name in sorted(distinct(self.rows["indicator"])):
+            own = self.rows.select(self.rows["indicator"] == name)
+            yield name, own, own["value"]
 
 
 TERM = Indicators

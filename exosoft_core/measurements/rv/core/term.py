@@ -1,18 +1,21 @@
 """Radial velocities of any body, with offsets, trends, activity and jitter."""
 
+from collections.abc import Iterator
+from itertools import product
+
 import numpy as np
 
-from exosoft_core.arrays import Array
+from exosoft_core.arrays import Array, coded, distinct
 from exosoft_core.core.kernel.packed import Packed
-from exosoft_core.core.model.observations import INDICATOR_PREFIX, Observations
-from exosoft_core.core.model.term import Probe, Sensitivity, Term
+from exosoft_core.core.model.observations import INDICATOR_PREFIX, Rows
+from exosoft_core.core.model.term import Probe, Sensitivity, Term, TimeSeries
+from exosoft_core.core.motion.schedule import Reads, Schedule
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.priors.given import Parameter
 from exosoft_core.core.priors.layout import Layout
 from exosoft_core.errors import InputError
-from exosoft_core.settings.priors import Parameter
 
 _GROUPING = ("instrument", "body", "relative_to")
-_KEYS, _MOST_REMEMBERED = 5, 20_000  # see prediction.h
 
 
 class RadialVelocities(Term):
@@ -22,12 +25,12 @@ class RadialVelocities(Term):
 
     trend_mjd: float
 
-    def _order(self, observations: Observations, indices: np.ndarray) -> np.ndarray:
-        return indices[np.lexsort([observations[name][indices] for name in reversed(_GROUPING)])]
+    def _in_order(self, rows: Rows) -> Rows:
+        return rows.select(np.lexsort([coded(rows[name])[1] for name in reversed(_GROUPING)]))
 
     def extend(self, sensitivity: Sensitivity) -> None:
         sensitivity.in_depth = sensitivity.weighs = True
-        sensitivity.double_lined |= set(self.rows["body"].tolist()) - {"primary"}
+        sensitivity.double_lined |= set(distinct(self.rows["body"])) - {"primary"}
         sensitivity.follows_primary |= "primary" in self.rows["body"]
         sensitivity.absolute_velocities = bool((self.rows["relative_to"] != "primary").any())
 
@@ -35,13 +38,12 @@ class RadialVelocities(Term):
         """What the slope and the curvature, where the target has them, are multiplied by."""
         years = (mjd - self.trend_mjd) / DAYS_PER_YEAR
         powers = {"slope": years, "curvature": years**2 / 2}
-        return {
-            f"trend.{key}": powers[key] for key in powers if getattr(self.settings.trend, key, None)
-        }
+        return {f"trend.{key}": powers[key] for key in powers if self.given.at("trend", key)}
 
     def _activity_priors(self, instrument: str) -> dict[str, Parameter]:
-        named = (self.settings.instruments.get(name) for name in ("default", instrument))
-        return {key: value for part in named if part for key, value in part.activity.items()}
+        instruments = self.given.section("instruments")
+        own = instruments.section(instrument, "activity")
+        return instruments.section("default", "activity") | own
 
     def _add_linear_terms(self, layout: Layout) -> None:
         observed = ~np.isin(self.rows["relative_to"], ["barycentre", "primary"])
@@ -69,7 +71,7 @@ class RadialVelocities(Term):
                     "Name its column under `activity` in the data entry."
                 )
         for name, multipliers in self.trend(self.rows["time"]).items():
-            add(name, getattr(self.settings.trend, name.partition(".")[2]), multipliers * observed)
+            add(name, self.given.parameter(*name.split(".")), multipliers * observed)
         for name, multipliers in self.design.items():
             if layout.integrated.get(name, ()) is None and np.count_nonzero(multipliers) == 1:
                 layout.warnings.append(
@@ -91,32 +93,39 @@ class RadialVelocities(Term):
             )
         layout.add(name, "jitter", given)
 
-    def pack(self, layout: Layout, reference_mjd: float) -> Packed:
-        trend = self.settings.trend
-        self.trend_mjd = reference_mjd if trend is None or trend.epoch is None else trend.epoch
+    def pack(self, layout: Layout, schedule: Schedule) -> Packed:
+        epoch = self.given.at("trend", "epoch")
+        self.trend_mjd = schedule.reference_mjd if epoch is None else epoch
         self._add_linear_terms(layout)
         for instrument in self.instruments:
             self._add_jitter(layout, instrument)
         self.jitters = np.char.add(self.rows["instrument"], ".jitter")
-        index = {name: number for number, name in enumerate(["primary", *self.companions], -1)}
-        own = [index[body] for body in self.rows["body"].tolist()]
-        curves, which = np.unique(
-            np.column_stack([own, self.rows["relative_to"] == "primary"]),
-            axis=0,
-            return_inverse=True,
-        )
-        count, n_rows = len(self.companions), len(self.rows)
-        remembers = count > 0 and max(own) < 0 and n_rows <= _MOST_REMEMBERED
-        integers = np.concatenate([[len(curves), remembers], curves.ravel(), which.ravel()])
-        n_scratch = len(curves) * (1 + count) + remembers * (1 + _KEYS * count + n_rows)
-        return Packed(self.kind, integers, self.rows["time"] - reference_mjd, n_scratch)
+        epochs = np.empty(len(self.rows), np.intp)
+        from_primary = self.rows["relative_to"] == "primary"
+        for body, is_relative in product(distinct(self.rows["body"]), (False, True)):
+            own = (self.rows["body"] == body) & (from_primary == is_relative)
+            mjd = self.rows["time"][own]
+            epochs[own] = schedule.register(Reads.VELOCITY, body, mjd, is_relative)
+        return Packed(self.kind, epochs, [])
 
     def probes(self) -> list[Probe]:
         bodies = self.rows["body"]
         return [
             Probe("velocity", body, np.flatnonzero(bodies == body))
-            for body in np.unique(bodies).tolist()
+            for body in sorted(distinct(bodies))
         ]
+
+    def series(self) -> list[TimeSeries]:
+        instruments, is_primarys = self.rows["instrument"], self.rows["body"] == "primary"
+        return [
+            TimeSeries(name, "", np.flatnonzero(is_primarys & (instruments == name)))
+            for name in distinct(instruments[is_primarys])
+        ]
+
+    def indicator_levels(self) -> Iterator[tuple[str, Rows, Array]]:
+        for name in self.rows.indicators:
+            own = self.rows.select(np.isfinite(self.rows[INDICATOR_PREFIX + name]))
+            yield name, own, own[INDICATOR_PREFIX + name]
 
 
 TERM = RadialVelocities

@@ -1,6 +1,7 @@
 """The figures of radial velocities."""
 
+from exosoft_core.figures.gallery import Figures, Subject
 from exosoft_core.measurements.rv.figures.curve import rv
 from exosoft_core.measurements.rv.figures.folded import rv_phase
 
-FIGURES = {30: rv, 31: rv_phase}
+FIGURES = Figures({Subject.TIME_SERIES: (rv, rv_phase)})

@@ -27,8 +27,8 @@ def _swing(one: Velocities, index: int) -> Array:
     """The least and the greatest velocity that the representative orbit `index` gives."""
     periastron, period = timeline.best_timing(one.fit, index)
     epochs = periastron + period * timeline.best_phases(one.fit, index, 201)
-    curve = one.parts(epochs, ONLY_BEST)
-    return np.array([curve[0, index].min(), curve[0, index].max()])
+    curve = one.curves(epochs, [one.fit.system.companions[index]], ONLY_BEST)
+    return np.array([curve.min(), curve.max()])
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,8 @@ class _InTime:
         unit, size = velocity_unit(*(one.points.value for one in self.series))
         extent = []
         for one in self.series:
-            curves = one.parts(mjd, rows)[:, resolved].sum(axis=1) + one.baseline(mjd)[rows]
+            curves = one.curves(mjd, self.fit.among_companions(resolved), rows)
+            curves = curves + one.baseline(mjd)[rows]
             if not resolved.all():
                 swing = sum(_swing(one, int(index)) for index in np.flatnonzero(~resolved))
                 curves = np.add.outer(swing, curves[0])

@@ -51,7 +51,7 @@ class _Folded:
         return self._cycle.place(self._cycle.folded(mjd))
 
     def _own_part(self, one: Velocities, mjd: Array, rows: slice = slice(None)) -> Array:
-        return one.parts(mjd, rows)[:, self.index]
+        return one.curves(mjd, [self.fit.system.companions[self.index]], rows)
 
     def _draw_curves(self, axes: Axes, one: Velocities, size: float) -> Array:
         fit, points, cycle = self.fit, one.points, self._cycle

@@ -1,11 +1,12 @@
 """The measured RVs, sorted by whose they are, less the offsets, activity and any process."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
 from matplotlib.axes import Axes
 
-from exosoft_core.arrays import Array
+from exosoft_core.arrays import Array, distinct
 from exosoft_core.figures.drawing import marks
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.plot import Key
@@ -45,9 +46,9 @@ class Velocities:
     def draw(self, axes: Axes, points: marks.Points, x: Array, y: Array) -> None:
         marks.draw_points(axes, self.fit.looks("rv"), points, x, y, self.hollow)
 
-    def parts(self, mjd: Array, rows: slice = slice(None)) -> Array:
-        """[point, orbit, epoch]."""
-        return self.fit.motion(mjd, self.body, self.relative_to == "primary", rows).velocity
+    def curves(self, mjd: Array, only: Collection[str], rows: slice = slice(None)) -> Array:
+        """[point, epoch]: the part of these companions' orbits."""
+        return self.fit.paths(self.body, self.relative_to == "primary", rows).velocities(mjd, only)
 
     def baseline(self, mjd: Array) -> Array:
         """All but the orbits, [point, epoch]."""
@@ -68,7 +69,7 @@ def velocities_of(fit: PlottedFit) -> list[Velocities]:
     if "rv" not in fit.system.terms:
         return []
     term, found, values = _term(fit), fit.residuals, fit.values
-    rows, is_rv = term.rows, found.column == "rv"
+    rows, is_rv = term.rows, fit.system.values.of(term)
     removed = {
         name: one for name, one in term.design.items() if name not in term.trend(rows["time"][:1])
     }
@@ -79,7 +80,11 @@ def velocities_of(fit: PlottedFit) -> list[Velocities]:
         rows["time"], measured - process, found.error[is_rv], residual, rows["instrument"]
     )
     weights = found.weights[is_rv]
-    pairs = set(zip(rows["body"].tolist(), rows["relative_to"].tolist(), strict=True))
+    pairs = [
+        (body, frame)
+        for body in distinct(rows["body"])
+        for frame in distinct(rows["relative_to"][rows["body"] == body])
+    ]
     series = []
     for body, frame in sorted(pairs, key=lambda pair: (pair[0] != "primary", pair)):
         own = (rows["body"] == body) & (rows["relative_to"] == frame)
@@ -102,7 +107,7 @@ def sharing_panels(series: list[Velocities]) -> list[list[Velocities]]:
 
 
 def process_caption(fit: PlottedFit) -> str:
-    removed = bool(fit.system.settings.noise) and not fit.stored.posterior.prior_only
+    removed = bool(fit.settings.noise) and not fit.stored.posterior.prior_only
     return " The mean of the Gaussian process is removed too." * removed
 
 

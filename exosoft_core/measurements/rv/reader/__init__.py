@@ -6,7 +6,8 @@ from typing import get_args
 import numpy as np
 
 from exosoft_core.core.model.observations import INDICATOR_PREFIX, PLACEHOLDERS, Observations
-from exosoft_core.measurements.rv.core.declaration import Reference, VelocityKeys
+from exosoft_core.measurements.other_tools.tables import TOOLS
+from exosoft_core.measurements.rv.entry import Reference, VelocityKeys
 from exosoft_core.measurements.rv.reader.doubts import doubts
 from exosoft_core.reading.bodies import PRIMARY
 from exosoft_core.reading.column_roles import find_column
@@ -83,4 +84,5 @@ READER = Reader(
     Layout("radial velocity", (Group({"rv": Quantity(_VELOCITY, "m/s or km/s")}),), extend=_extend),
     inapplicable=_inapplicable,
     doubts=doubts,
+    tools=TOOLS,
 )

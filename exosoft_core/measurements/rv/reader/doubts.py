@@ -16,16 +16,16 @@ _FIRST_PRECISE_MJD, _PRECISE_M_S = 43874.0, 50.0  # gas cells came in 1979
 
 
 def doubts(survey: Survey) -> Doubts:
-    yield from repeats(survey, survey.series("rv"), survey.observations["rv"])
+    yield from repeats(survey, survey.series(), survey.block["rv"])
     yield from _outliers(survey)
     yield from _scales(survey)
 
 
 def _outliers(survey: Survey) -> Doubts:
-    observations = survey.observations
-    for rows in survey.series("rv", observations["instrument"]):
+    block = survey.block
+    for rows in survey.series(block["instrument"]):
         if len(rows) >= 5:
-            values, errors = observations["rv"][rows], observations["rv_err"][rows]
+            values, errors = block["rv"][rows], block["rv_err"][rows]
             deviation = abs(values - np.median(values))
             limit = _OUTLIER_DEVIATIONS * np.maximum(np.median(deviation), errors)
             # The swing of an eccentric orbit takes the neighbouring rows along.
@@ -37,14 +37,14 @@ def _outliers(survey: Survey) -> Doubts:
 
 
 def _scales(survey: Survey) -> Doubts:
-    observations, time = survey.observations, survey.observations["time"]
-    for rows in survey.series("rv", survey.entries):
-        size, error = (np.median(abs(observations[name][rows])) for name in ("rv", "rv_err"))
+    block, time = survey.block, survey.block["time"]
+    for rows in survey.series(survey.entries):
+        size, error = (np.median(abs(block[name][rows])) for name in ("rv", "rv_err"))
         if size > 1e6 or not 0.05 <= error <= 5e4:
             yield rows[:1], f"RVs near {size:,.6g} +- {error:,.3g} m/s are unlikely. Check `unit`."
         odd = (time[rows] < USUAL_MJD[0]) | (time[rows] > USUAL_MJD[1])
         yield rows[odd], "the RV is dated before 1900 or after 2100. Check `time_format`."
-        early = (time[rows] < _FIRST_PRECISE_MJD) & (observations["rv_err"][rows] < _PRECISE_M_S)
+        early = (time[rows] < _FIRST_PRECISE_MJD) & (block["rv_err"][rows] < _PRECISE_M_S)
         yield (
             rows[early & ~odd],
             "the RV is dated before 1979, too early for so small an error. Check `time_format`.",

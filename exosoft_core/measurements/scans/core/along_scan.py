@@ -8,13 +8,14 @@ from exosoft_core.arrays import Array
 from exosoft_core.core.kernel.packed import Packed
 from exosoft_core.core.model.observations import Observations
 from exosoft_core.core.model.term import Probe, Sensitivity, Term
+from exosoft_core.core.motion.schedule import PHOTOCENTRE, Reads, Schedule
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR, METRES_PER_SECOND_PER_AU_YR
+from exosoft_core.core.priors.given import Given
 from exosoft_core.core.priors.layout import Layout
 from exosoft_core.errors import InputError
 from exosoft_core.measurements.scans.core.declaration import MISSIONS
 from exosoft_core.measurements.scans.core.frame import find_frame
 from exosoft_core.measurements.scans.core.geometry import MAS_PER_RADIAN
-from exosoft_core.settings.schema import SystemSettings
 
 LINEAR_KEYS = ("ra_offset", "dec_offset", "pmra", "pmdec")
 BARYCENTRE = tuple(f"barycentre.{key}" for key in LINEAR_KEYS)
@@ -34,11 +35,9 @@ class AlongScan(Term):
     columns = ("abscissa",)
     instrument_settings = ("astrometric_jitter",)
 
-    def __init__(
-        self, observations: Observations, settings: SystemSettings, companions: Sequence[str]
-    ):
-        super().__init__(observations, settings, companions)
-        if "hgca" in observations["kind"]:
+    def __init__(self, observations: Observations, given: Given, companions: Sequence[str]):
+        super().__init__(observations, given, companions)
+        if "hgca" in observations.blocks:
             raise InputError(
                 f"data: the scans of `{self.instruments[0]}` are already in the Hipparcos-Gaia "
                 f"proper motions, so {MISSIONS[self.kind]} would count twice. Remove the `hgca` "
@@ -73,16 +72,15 @@ class AlongScan(Term):
             rough = np.linalg.lstsq(design, (self.measured - self.constants) / self.errors)[0]
             self.origins |= dict(zip(BARYCENTRE, rough.tolist(), strict=False))
 
-    def pack(self, layout: Layout, reference_mjd: float) -> Packed:
+    def pack(self, layout: Layout, schedule: Schedule) -> Packed:
         self._add_linear_terms(layout)
         self._add_flux_ratios(layout)
         key = "astrometric_jitter"
         for instrument in self.instruments:
             layout.add(f"{instrument}.{key}", key, self._setting(instrument, key))
         self.jitters = np.char.add(self.rows["instrument"], f".{key}")
-        days = self.rows["time"] - reference_mjd
-        scans = np.column_stack([days, self.directions, self.constants])
-        return Packed("scans", [], scans, len(self.companions))
+        epochs = schedule.register(Reads.POSITION, PHOTOCENTRE, self.rows["time"])
+        return Packed("scans", epochs[:1], np.column_stack([self.directions, self.constants]))
 
     def probes(self) -> list[Probe]:
         return [Probe("photocentre", "primary", np.arange(len(self.rows)), self.directions)]

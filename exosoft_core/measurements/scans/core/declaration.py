@@ -4,12 +4,7 @@ The offsets are from a point on the sky, `origin_ra` and `origin_dec`, which a f
 unsaid. The abscissa holds the star's whole motion, and `parallax_factor` times its parallax.
 """
 
-from typing import Annotated
-
-from pydantic import Field
-
-from exosoft_core.settings.declarations import Kind
-from exosoft_core.settings.section import Section, in_unit
+from exosoft_core.core.declarations import Kind
 
 MISSIONS = {"gaia": "Gaia", "hipparcos": "Hipparcos"}
 EPOCHS_MJD = {"gaia": 57936.375 - 2.2936e-4, "hipparcos": 48348.5625}
@@ -34,13 +29,3 @@ PARAMETERS = PROPER_MOTION | {
     "dec_offset": Kind("Barycentre's offset in Dec", "mas", r"\Delta\delta"),
     "photocentre_axis": Kind("Photocentre's semi-major axis", "mas", "a_0"),
 }
-
-RightAscension = Annotated[float, in_unit("deg"), Field(ge=0, le=360)]
-Declination = Annotated[float, in_unit("deg"), Field(ge=-90, le=90)]
-Position = tuple[RightAscension, Declination]
-Velocity = Annotated[float, in_unit("m / s"), Field(gt=-3e6, lt=3e6)]
-
-
-class ScanKeys(Section):
-    systemic_velocity: Velocity | None = None
-    """For `gaia` and `hipparcos`, the barycentre's RV in m/s, for perspective acceleration."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.observations import Observations, Rows
 from exosoft_core.errors import InputError
 from exosoft_core.measurements.scans.core.declaration import EPOCHS_MJD, MISSIONS
 from exosoft_core.measurements.scans.core.geometry import MAS_PER_RADIAN, scan_directions, triad
@@ -27,7 +27,7 @@ class Frame:
     def epoch_mjd(self) -> float:
         return EPOCHS_MJD[self.mission]
 
-    def project(self, rows: Observations) -> tuple[Array, Array]:
+    def project(self, rows: Rows) -> tuple[Array, Array]:
         """What offsets east and north of the origin add to each abscissa, and the origin's own.
 
         North turns from one point to the next, which matters to a star that moves fast.
@@ -49,7 +49,7 @@ class Frame:
 
 
 def find_frame(observations: Observations) -> Frame:
-    mission = next(kind for kind in MISSIONS if kind in observations["kind"])
+    mission = next(kind for kind in MISSIONS if kind in observations.blocks)
     rows = observations.of_kind(mission)
     known = np.isfinite(rows["origin_ra"])
     if known.any() and not known.all():
@@ -58,7 +58,9 @@ def find_frame(observations: Observations) -> Frame:
             "do not. Give each entry its `origin`."
         )
     origin = (float(rows["origin_ra"][0]), float(rows["origin_dec"][0])) if known.any() else None
-    velocities = observations["systemic_velocity"]
+    velocities = np.concatenate(
+        [observations.of_kind(one)["systemic_velocity"] for one in MISSIONS]
+    )
     stated = np.unique(velocities[np.isfinite(velocities)]).tolist()
     if len(stated) > 1:
         raise InputError(

@@ -3,8 +3,8 @@
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.observations import Observations
-from exosoft_core.settings.dates import JD_OF_MJD_ZERO
+from exosoft_core.core.model.observations import Rows
+from exosoft_core.core.orbits.constants import JD_OF_MJD_ZERO
 
 MAS_PER_RADIAN = 3.6e6 * 180 / np.pi
 
@@ -30,7 +30,7 @@ def earth_au(mjd: Array) -> Array:
     return np.asarray(erfa.epv00(JD_OF_MJD_ZERO, mjd)[1]["p"])
 
 
-def parallax_axes(scans: Observations) -> Array:
+def parallax_axes(scans: Rows) -> Array:
     """[(east, north), xyz] at the star: from its origin, or else as its parallax factors imply."""
     if np.isfinite(scans["origin_ra"][0]):
         return triad(scans["origin_ra"][0], scans["origin_dec"][0])[:2]

@@ -2,10 +2,8 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.photocentre import photocentre
+from exosoft_core.core.motion.schedule import PHOTOCENTRE
 from exosoft_core.figures.drawing import marks, style
 from exosoft_core.figures.drawing.fit import ONLY_BEST, PlottedFit
 from exosoft_core.figures.drawing.plot import Key
@@ -19,8 +17,6 @@ class Scans:
     points: marks.Points
     """Their values are the abscissae less the barycentre's motion and the parallax."""
     directions: Array
-    orbits: Array
-    """[orbit, scan]: the photocentre's offset."""
     looks: dict[str, style.Look]
 
     @property
@@ -32,16 +28,16 @@ def missions(fit: PlottedFit) -> list[Scans]:
     """In order of time."""
     found, parts, taken = fit.residuals, [], 0
     for term in scans_of(fit.system.terms):
-        own, mjd = np.isin(found.row, term.indices), term.rows["time"]
+        own, mjd = fit.system.values.of(term), term.rows["time"]
         directions = term.directions[:, 1] + 1j * term.directions[:, 0]
-        orbits = photocentre(fit.stored.posterior, fit.points[ONLY_BEST], mjd)[0]
-        residual, model = found.residual[own], (orbits.sum(axis=0) * directions.conj()).real
+        orbits = fit.paths(PHOTOCENTRE, rows=ONLY_BEST).offsets_mas(mjd)[0]
+        residual, model = found.residual[own], (orbits * directions.conj()).real
         points = marks.Points(
             mjd, model + residual, found.error[own], residual, term.rows["instrument"]
         )
         looks = {name: style.look(n) for n, name in enumerate(term.instruments, taken)}
         taken += len(looks)
-        parts.append(Scans(term, points, directions, orbits, looks))
+        parts.append(Scans(term, points, directions, looks))
     return parts[::-1]
 
 

@@ -6,7 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.photocentre import photocentre
+from exosoft_core.core.model.paths import Paths
+from exosoft_core.core.motion.schedule import PHOTOCENTRE
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.figures.drawing import marks, style
 from exosoft_core.figures.drawing.fit import ONLY_BEST, PlottedFit
@@ -42,7 +43,7 @@ def _draw_scans(axes: Axes, scans: Scans, model: Array) -> Array:
 def _path(fit: PlottedFit, scans: Scans, mjd: Array, moving: bool) -> Array:
     """As the observer sees it, with the barycentre's motion or without."""
     east, north = -fit.values["parallax"][0] * parallax_axes(scans.term.rows) @ earth_au(mjd).T
-    orbits = photocentre(fit.stored.posterior, fit.points[ONLY_BEST], mjd)[0].sum(axis=0)
+    orbits = fit.paths(PHOTOCENTRE, rows=ONLY_BEST).offsets_mas(mjd)[0]
     straight = barycentre(fit.values, scans.term.frame.epoch_mjd, mjd)[0]
     return np.asarray(north + 1j * east + orbits + moving * straight)
 
@@ -82,7 +83,7 @@ def _paint_orbit(fit: PlottedFit, parts: list[Scans], index: int, axes: Axes) ->
     epochs = epochs + days * even_phases(values[orbit["eccentricity"]], 121)
     curves = np.array(
         [
-            photocentre(fit.stored.posterior, point[None], mjd)[0, index]
+            Paths(fit.stored.posterior, point[None], PHOTOCENTRE).offsets_mas(mjd, [orbit.name])[0]
             for point, mjd in zip(fit.points, epochs, strict=True)
         ]
     )
@@ -93,7 +94,10 @@ def _paint_orbit(fit: PlottedFit, parts: list[Scans], index: int, axes: Axes) ->
     # Beside Gaia's, Hipparcos's errors would hide an orbit that is smaller than they are.
     size = np.abs(curves[0]).max()
     shown = [one for one in parts if one is parts[-1] or np.median(one.points.error) < size / 3]
-    ends = [_draw_scans(axes, one, one.orbits[index]) for one in shown]
+    best = fit.paths(PHOTOCENTRE, rows=ONLY_BEST)
+    ends = [
+        _draw_scans(axes, one, best.offsets_mas(one.points.mjd, [orbit.name])[0]) for one in shown
+    ]
     label_sky(axes, *view_of(curves[0], np.zeros(1), *ends, margin=0.06))
     marks.name_panel(axes, orbit.name * (len(fit.system.orbits) > 1))
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from exosoft_core.core.model.observations import Observations
-from exosoft_core.measurements.scans.core.declaration import ScanKeys
+from exosoft_core.core.model.observations import Rows
 from exosoft_core.measurements.scans.core.geometry import parallax_axes, parallax_factors
+from exosoft_core.measurements.scans.entry import ScanKeys
 from exosoft_core.reading.plausibility import Doubts, Survey
 from exosoft_core.tables.findings import Findings
 from exosoft_core.tables.numbers import NumberReader
@@ -17,7 +17,7 @@ _FEWEST_TO_JUDGE = 12
 _SLOW = 500.0
 
 
-def check_scans(rows: Observations, numbers: NumberReader) -> None:
+def check_scans(rows: Rows, numbers: NumberReader) -> None:
     """Refuses rows that cannot be their mission's. Infinite cells have been refused before."""
     for name in ("abscissa", "scan_angle", "parallax_factor"):
         numbers.refuse(np.isnan(rows[name]), f"{name} is missing.")
@@ -30,7 +30,7 @@ def check_scans(rows: Observations, numbers: NumberReader) -> None:
         "the origin needs both an RA and a Dec.",
     )
     numbers.refuse(abs(rows["origin_dec"]) > 90, "the origin's Dec is not between -90 and 90 deg.")
-    first, last = SPANS_MJD[rows["kind"][0]]
+    first, last = SPANS_MJD[rows.kind]
     outside = np.isfinite(time) & ((time < first) | (time > last))
     span = f"the mission, {calendar_day(first)[:4]} to {calendar_day(last)[:4]}"
     if outside.all():
@@ -49,10 +49,10 @@ def systemic_velocity(entry: ScanKeys, findings: Findings) -> float:
     return np.nan if velocity is None else velocity
 
 
-def factor_doubts(survey: Survey, kind: str) -> Doubts:
+def factor_doubts(survey: Survey) -> Doubts:
     """The parallax factors follow from the times and the angles, and so put those to the test."""
-    for indices in survey.series(kind, survey.entries):
-        rows = survey.observations.select(indices)
+    for indices in survey.series(survey.entries):
+        rows = survey.block.select(indices)
         if len(rows) < _FEWEST_TO_JUDGE:
             continue
         implied = parallax_factors(rows["time"], rows["scan_angle"], parallax_axes(rows))

@@ -1,0 +1,1 @@
+"""Where the bodies are: what is asked, in a schedule, and the sources that answer."""

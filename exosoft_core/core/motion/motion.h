@@ -1,0 +1,41 @@
+/* How the bodies' states are read, whatever moves them. A kind registers its epochs in the schedule
+ * (schedule.py), and reads each by its index, in any order. */
+#pragma once
+#include "core/orbits/orbits.h"
+
+typedef struct Source Source;
+
+/* The bodies of LANES points. `orbits` are their elements at the middle of the data. */
+typedef struct {
+    const Model *model;
+    const Source *source;
+    const Row *slots;
+    const Orbit *orbits;
+    Row *scratch;
+    int moving; /* as in a Move */
+    int rough;  /* whether the tracks that allow it may be good to a millionth only */
+} Bodies;
+
+struct Source {
+    /* Once for each block of points, before anything is read. */
+    void (*prepare)(const Bodies *);
+    /* One for each of READS_VELOCITY, READS_POSITION and READS_LINE. */
+    void (*read[3])(const Bodies *, int epoch, Row *state);
+};
+
+/* In m/s, positive receding. */
+INLINE void read_velocity(const Bodies *bodies, int epoch, Row *velocity) {
+    bodies->source->read[READS_VELOCITY](bodies, epoch, velocity);
+}
+
+/* East and north, in mas. */
+INLINE void read_position(const Bodies *bodies, int epoch, Row *offsets) {
+    bodies->source->read[READS_POSITION](bodies, epoch, offsets);
+}
+
+/* The least-squares line over the track's span: its middle east and north, then its slopes per day. */
+INLINE void read_line(const Bodies *bodies, int epoch, Row *line) {
+    bodies->source->read[READS_LINE](bodies, epoch, line);
+}
+
+INLINE int rows_of_state(int reads) { return 1 << reads; }

@@ -1,0 +1,1 @@
+"""The files of other orbit fitters, which hold RVs and relative positions in their own ways."""

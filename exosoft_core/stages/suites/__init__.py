@@ -1,1 +1,0 @@
-"""The stages of the suites that test the product itself."""

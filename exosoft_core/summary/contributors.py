@@ -1,0 +1,19 @@
+"""All that add to a summary: the kinds of measurement, and the topics that belong to none."""
+
+from collections.abc import Collection, Sequence
+
+from exosoft_core.core.kinds import offered
+from exosoft_core.summary import counting, noise, pairs
+from exosoft_core.summary.remarks import Remarks
+
+KINDS = offered("remarks", Remarks)
+TOPICS = [noise.REMARKS, counting.REMARKS, pairs.REMARKS]
+
+
+def remarks_on(kinds: Collection[str]) -> list[Remarks]:
+    """Those that bear on a fit of these kinds."""
+    return [*(one for kind, one in KINDS.items() if kind in kinds), *TOPICS]
+
+
+def harmless_bounds() -> dict[str, Sequence[str]]:
+    return {key: sides for one in remarks_on(KINDS) for key, sides in one.harmless_bounds.items()}

@@ -1,0 +1,29 @@
+"""How the rules of the suites, which test the product itself, call the code in ../suites."""
+
+import json
+import os
+
+from exosoft_core.stages.planning.fingerprint import fingerprint
+from exosoft_core.stages.planning.plan import keyed
+from exosoft_core.stages.shipped import PACKAGE, SHIPPED
+
+SUITE_FOLDER = SHIPPED / "workflow/suites"
+os.environ["EXOSOFT_SUITES"] = str(SUITE_FOLDER)
+
+
+def suite_settings(stage, settings, after=()):
+    """With the fingerprint of the stage's code, and a key to both and to all before."""
+    return keyed(settings | {"code": fingerprint(f"suites.{stage}", SUITE_FOLDER, PACKAGE)}, after)
+
+
+def suite_verdict(suite, last):
+    return json.dumps(suite_settings("verdict", {"of": suite}, [last]))
+
+
+def suite_command(stage):
+    return f'exec "$EXOSOFT_PYTHON" "$EXOSOFT_SUITES" {stage} --log={{log:q}} <<< {{params.settings:q}}'
+
+
+include: "verification.smk"
+include: "calibration.smk"
+include: "counting.smk"

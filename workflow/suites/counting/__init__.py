@@ -1,0 +1,1 @@
+"""Whether a search counts the planets of simulated stars rightly."""

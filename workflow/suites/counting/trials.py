@@ -1,0 +1,144 @@
+"""Whether a search's probabilities mean what they say, on stars drawn from its own priors."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from exosoft_core.assembly.problem import Problem
+from exosoft_core.assembly.simulation import blank_rows, with_values
+from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.residuals import residuals
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.counting.outcome import conclude
+from exosoft_core.counting.rule import goes_on
+from exosoft_core.counting.step import Step, take_step
+from exosoft_core.results.store.documents import Json
+from exosoft_core.settings.loading import validate
+from exosoft_core.settings.schema import Sampler
+from exosoft_core.settings.target import Target
+from suites.calibration.trials import FALSE_ALARM
+
+FORMAT_VERSION = 1
+MOST_PLANETS = 3
+MOST_FALSE, LEAST_CONVERGED = 0.01, 0.95
+_EDGES = (0.0, 0.01, 0.1, 0.3, 0.7, 0.9, 0.99, 1.01)
+_EPOCHS = {"start": 58000, "end": 58730, "count": 40, "spacing": "random"}
+SCENARIO = {
+    "simulation": {"data": {"spectrograph": {"kind": "rv", "epochs": _EPOCHS, "noise": 1.5}}},
+    "instruments": {"default": {"jitter": {"range": [0.5, 3]}}},
+    "search": {
+        "period": {"range": ["2 d", "1000 d"]},
+        "semi_amplitude": {"range": [0, 50]},
+        "eccentricity": {"prior": "beta", "range": [0, 0.8]},
+    },
+    "sampler": {"ess": 1000},
+}
+
+
+def search_in_memory(problem: Problem, settings: Sampler, up_to: int) -> Json:
+    """What the workflow would write to search.json."""
+    steps: list[Step] = []
+    while len(steps) <= up_to and goes_on([one.verdict for one in steps]):
+        steps.append(take_step(problem, settings, steps[-1] if steps else None))
+    return conclude([one.fit for one in steps], [one.verdict for one in steps], up_to)
+
+
+def run_star(number: int, seed: int = 1) -> Json:
+    """Stars have 0, 1, 2 and 3 planets in turn, as the search's equal prior odds say."""
+    scenario, generator = (
+        validate(Target, SCENARIO, "scenario"),
+        np.random.default_rng([seed, number]),
+    )
+    assert scenario.simulation is not None
+    blank = Observations.join(blank_rows(scenario.simulation, scenario.system, generator))
+    true = Problem(scenario.system, blank).with_added(number % (MOST_PLANETS + 1))
+    prior = true.posterior_for(prior_only=True)
+    point = prior.draw_prior(1, generator)
+    found = residuals(prior, point[0], prior.draw_linear(point, generator)[0])
+    problem = Problem(scenario.system, with_values(blank, found, found.draw(generator)))
+    settings = scenario.sampler.model_copy(update={"seed": int(generator.integers(2**62))})
+    outcome, values = search_in_memory(problem, settings, MOST_PLANETS), prior.parameters(point)
+    planets = [
+        {
+            "period_days": DAYS_PER_YEAR * float(values[f"{name}.period"][0]),
+            "semi_amplitude": float(values[f"{name}.semi_amplitude"][0]),
+        }
+        for name in true.added
+    ]
+    return {"number": number, "planets": planets} | {
+        key: outcome[key] for key in ("chosen", "counts", "signals")
+    }
+
+
+def _p_value(chances: Sequence[float], observed: int) -> float:
+    """Two-sided, of this many successes among independent events."""
+    shares = np.ones(1)
+    for chance in np.clip(chances, 1e-3, 1 - 1e-3):  # the draws resolve no less
+        shares = np.convolve(shares, [1 - chance, chance])
+    return float(min(1, 2 * min(shares[: observed + 1].sum(), shares[observed:].sum())))
+
+
+def _reliability(claims: Sequence[Sequence[tuple[float, bool]]]) -> list[Json]:
+    """By bin of stated probability. Each group of claims is of events that exclude each other."""
+    rows = []
+    for low, high in pairwise(_EDGES):
+        groups = [[claim for claim in group if low <= claim[0] < high] for group in claims]
+        chances = [sum(chance for chance, _ in group) for group in groups if group]
+        observed = sum(true for group in groups for _, true in group)
+        rows.append(
+            {
+                "stated": [low, min(high, 1.0)],
+                "claims": sum(map(len, groups)),
+                "expected": sum(chances),
+                "true": observed,
+                "p_value": _p_value(chances, observed),
+            }
+        )
+    return rows
+
+
+def _is_real(star: Json, signal: Json) -> bool:
+    low, high = signal["frequency_interval"]
+    return any(low <= 1 / planet["period_days"] <= high for planet in star["planets"])
+
+
+def judge(stars: Sequence[Json]) -> Json:
+    """The counts' probabilities are shares among the counts fitted, and are tested as such."""
+    settled = [one for one in stars if all(row["converged"] for row in one["counts"])]
+    covered = [one for one in settled if len(one["planets"]) < len(one["counts"])]
+    counts = _reliability(
+        [
+            [(row["probability"], row["count"] == len(one["planets"])) for row in one["counts"]]
+            for one in covered
+        ]
+    )
+    found = [(signal, _is_real(one, signal)) for one in stars for signal in one["signals"]]
+    signals = _reliability([[(1 - one["false_inclusion"], real)] for one, real in found])
+    empty = [one for one in stars if not one["planets"]]
+    false = [one["number"] for one in empty if one["chosen"]]
+    excess = [one["number"] for one in stars if one["chosen"] > len(one["planets"])]
+    labels = [one["looks_like"] for one, real in found if real and one["companion"]]
+    tests = [row["p_value"] for row in (*counts, *signals)]
+    checks = {
+        "calibrated": min(tests) * len(tests) > FALSE_ALARM,
+        "few_false_planets": len(false) <= MOST_FALSE * len(empty),
+        "few_too_many": len(excess) <= MOST_FALSE * len(stars),
+        "converged": len(settled) >= LEAST_CONVERGED * len(stars),
+    }
+    return {
+        "format_version": FORMAT_VERSION,
+        "stars": len(stars),
+        "without_planets": len(empty),
+        "given_a_false_planet": false,
+        "given_too_many": excess,
+        "unconverged": [one["number"] for one in stars if one not in settled],
+        "with_more_than_were_fitted": len(settled) - len(covered),
+        "planets": sum(len(one["planets"]) for one in stars),
+        "planets_found": len(labels),
+        "found_and_called_planets": labels.count("planet"),
+        "count_probabilities": counts,
+        "inclusion_probabilities": signals,
+        "checks": checks,
+        "passed": all(checks.values()),
+    }
