@@ -1,26 +1,23 @@
-"""The sampling loop of every Markov chain method.
-
-The chains run in rounds of ROUND kept draws. While those are too alike, the round counts as
-burn-in and the next keeps fewer steps, so memory follows the draws and not the steps. Once they
-are nearly independent the chains run on to the wanted sample size.
+"""The sampling loop of every Markov chain method. `stopping.py` makes its decisions.
 
 Every decision depends only on the draws, so a resumed or an extended run repeats an unbroken one.
 """
 
 import logging
 import sys
-from math import ceil
 
 import numpy as np
 
+from exosoft_core.core.samplers import stopping
 from exosoft_core.core.samplers.annealing.annealing import Annealed
 from exosoft_core.core.samplers.chains.method import Method
 from exosoft_core.core.samplers.checkpoint import Checkpoint
-from exosoft_core.core.samplers.diagnostics import SHORTEST_CHAIN, median_likelihood_burn_in
+from exosoft_core.core.samplers.diagnostics import median_likelihood_burn_in
 from exosoft_core.core.samplers.draws import Draws, Outcome
 from exosoft_core.core.samplers.evidence import evidences_disagree
 from exosoft_core.core.samplers.packing import Tree, listed, numbered
 from exosoft_core.core.samplers.replicas import Replicas
+from exosoft_core.core.samplers.stopping import ROUND, Chains, Limit, Plan, Stop, Thin
 from exosoft_core.core.samplers.tuning.adaptation import Earlier
 from exosoft_core.core.samplers.tuning.tuned import Tuned
 from exosoft_core.settings.schema import Sampler
@@ -28,10 +25,6 @@ from exosoft_core.settings.schema import Sampler
 log = logging.getLogger(__name__)
 progress = logging.getLogger("exosoft_core.progress")
 
-ROUND = 32
-MOST_DRAWS_PER_EFFECTIVE = 10
-_INDEPENDENT_ENOUGH = 0.3
-_STALLED = 1.25
 _STEPS_BETWEEN_CHECKPOINTS = 2000
 
 
@@ -165,52 +158,42 @@ class _Attempt:
                 self._advance(ROUND - self._length)
             self._discard(1)
 
-    def _thin(self, most_thinning: int) -> None:
-        """Starts another round, with two to four times the steps between its draws."""
-        thinning, count = self.state["thinning"], self.draws.log_likelihood.size
-        growth = min(max(0.7 * count / max(self.draws.health.ess, 1), 2), 4)
-        affordable = thinning * (self._affordable() // ROUND)
-        self._discard(min(int(growth * thinning), most_thinning, affordable))
+    def _examine(self, length: int, plan: Plan, before: Chains | None) -> Chains:
+        """Runs the chains to this many draws, and says how they are."""
+        reached, (ess, slowest, disputed) = self._reach(length), self.draws.health
+        chains = Chains(
+            count=self.n_chains,
+            length=length,
+            thinning=self.state["thinning"],
+            affordable=max(self._affordable(), 0) if reached else -1,
+            ess=ess,
+            ess_of_one_round=before.ess_of_one_round if before and length > ROUND else ess,
+            burnt_in=self.burn_in_steps is not None,
+            quantiles_disagree=disputed,
+            evidences_disagree=evidences_disagree(self.draws.evidences),
+        )
+        if stopping.has_enough(chains, plan):
+            self._awaited = "the two halves of the chains to agree"
+            return chains._replace(drifts=self.draws.drift(self.n_chains))
+        if ess < (wanted := stopping.wanted_ess(chains, plan)):
+            self._awaited = (
+                f"an effective sample size of {wanted}, of which {slowest} had {ess:.0f}"
+            )
+        return chains
 
-    def run(self, most_thinning: int, last: bool, may_retune: bool) -> str | None:
+    def run(self, plan: Plan) -> Limit | None:
         """None if the fit has converged, or else the limit that ended this attempt."""
         self._warm_up()
-        least = SHORTEST_CHAIN * self.n_chains
-        wanted, length = max(self.settings.ess, least), ROUND
-        of_one_round = 0.0
-        while self._reach(length):
-            ess, slowest, disputed = self.draws.health
-            of_one_round = ess if length == ROUND else of_one_round
-            count, thinnest = length * self.n_chains, self.state["thinning"] >= most_thinning
-            mixed = self.burn_in_steps is not None and ess >= least
-            disagree = evidences_disagree(self.draws.evidences) or (mixed and disputed)
-            if disagree and (mixed or not last):  # the last attempt still makes what draws it can
-                return "disagreement"
-            if (enough := mixed and ess >= wanted) and not self.draws.drift(self.n_chains):
-                return None
-            if enough:
-                self._awaited = "the two halves of the chains to agree"
-            elif ess < wanted:
-                self._awaited = (
-                    f"an effective sample size of {wanted}, of which {slowest} had {ess:.0f}"
-                )
-            # Chains that stick in a mode which the proposal lacks gain nothing by running on.
-            if may_retune and length >= 3 * ROUND and ess < _STALLED * of_one_round:
-                return "mixing"
-            # So near the goal, running on costs less than another attempt.
-            near = thinnest and self.burn_in_steps is not None and ess >= least / 2
-            if length > ROUND or near or (mixed and ess >= _INDEPENDENT_ENOUGH * count):
-                if count > MOST_DRAWS_PER_EFFECTIVE * max(wanted, 4096):
-                    return "mixing"
-                growth = 2.0 if enough else max(1.12 * wanted / ess, 1.15)  # which dilutes a drift
-                length = ceil(length * (growth if length == ROUND else min(growth, 3)))
-            elif thinnest:
-                return "mixing"
-            elif self._affordable() < 2 * ROUND:
-                length += self._affordable() + 1  # uses up the steps that are left
+        length, chains = ROUND, None
+        while True:
+            chains = self._examine(length, plan, chains)
+            action = stopping.next_action(chains, plan)
+            if isinstance(action, Stop):
+                return action.limit
+            if isinstance(action, Thin):
+                self._discard(action.thinning)
             else:
-                self._thin(most_thinning)
-        return "max_steps"
+                length = action.length
 
     def record(self) -> Tree:
         pieces = self._pieces
@@ -236,26 +219,19 @@ def run_chains(
     checkpoint: Checkpoint,
     evidence_to_beat: float = -np.inf,
 ) -> Outcome:
-    """Samples, and whenever that fails searches and tunes again, up to `max_attempts` times.
-
-    Slow mixing is not worth curing in a fit whose replicas agree that it has lost to another.
-    """
-    patience, earlier = method.most_thinning, list[Earlier]()
+    """Samples, and whenever that fails anneals and tunes again, up to `max_attempts` times."""
+    earlier = list[Earlier]()
     for number in range(settings.max_attempts):
         if number:
             annealed = replicas.anneal(checkpoint, number, annealed)
             tuned = replicas.tune(annealed, checkpoint, number, earlier)
         if number < checkpoint.tree.get("run", {}).get("attempt", 0):
             continue  # an earlier run got past this attempt
-        last = number + 1 == settings.max_attempts
+        plan = stopping.plan(settings.ess, method.most_thinning, number, settings.max_attempts)
         attempt = _Attempt(replicas, settings, [method(one) for one in tuned], checkpoint, number)
-        # A better proposal makes no difference to a method that only starts from it.
-        may_retune = not last and len(patience) > 1
-        most_thinning = patience[-1 if last else min(number, len(patience) - 1)]
-        limit = attempt.run(most_thinning, last, may_retune)
-        if last or limit in (None, "max_steps") or (limit == "mixing" and not may_retune):
-            break
-        if limit == "mixing" and max(attempt.draws.evidences).log < evidence_to_beat:
+        limit = attempt.run(plan)
+        has_lost = max(attempt.draws.evidences).log < evidence_to_beat
+        if not stopping.tries_again(limit, plan, has_lost):
             break
         earlier = [
             Earlier(one.proposal, points)

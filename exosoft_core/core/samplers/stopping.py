@@ -1,0 +1,115 @@
+"""What the chains do next, and whether a fit makes another attempt. Plain data in and out.
+
+The chains run in rounds of ROUND kept draws. While those are too alike, the round counts as
+burn-in and the next keeps fewer steps, so memory follows the draws and not the steps. Once they
+are nearly independent the chains run on to the wanted sample size.
+"""
+
+from collections.abc import Sequence
+from math import ceil
+from typing import Literal, NamedTuple
+
+from exosoft_core.core.samplers.diagnostics import SHORTEST_CHAIN
+
+ROUND = 32
+MOST_DRAWS_PER_EFFECTIVE = 10
+_INDEPENDENT_ENOUGH = 0.3
+_STALLED = 1.25
+
+Limit = Literal["disagreement", "mixing", "max_steps"]
+
+
+class Plan(NamedTuple):
+    """What one attempt aims at, and what may follow it."""
+
+    ess: int
+    most_thinning: int
+    last: bool
+    may_retune: bool
+    """Whether slow mixing would get another attempt."""
+
+
+class Chains(NamedTuple):
+    """How far the chains have got, and their health."""
+
+    count: int
+    length: int
+    """The draws asked of each."""
+    thinning: int
+    affordable: int
+    """How many more draws `max_steps` allows. Negative if it did not allow `length`."""
+    ess: float
+    ess_of_one_round: float
+    burnt_in: bool
+    quantiles_disagree: bool
+    evidences_disagree: bool
+    drifts: bool = False
+    """Between early and late steps. It is costly to tell, and read only if `has_enough`."""
+
+
+class Stop(NamedTuple):
+    limit: Limit | None
+    """None if the fit has converged."""
+
+
+class RunOn(NamedTuple):
+    length: int
+
+
+class Thin(NamedTuple):
+    """Counts the draws so far as burn-in, and starts another round."""
+
+    thinning: int
+
+
+def plan(ess: int, patience: Sequence[int], number: int, attempts: int) -> Plan:
+    """Of attempt `number`, from 0. `patience` is the method's most thinning in each."""
+    last = number + 1 == attempts
+    most_thinning = patience[-1 if last else min(number, len(patience) - 1)]
+    # A better proposal makes no difference to a method that only starts from it.
+    return Plan(ess, most_thinning, last, may_retune=not last and len(patience) > 1)
+
+
+def wanted_ess(chains: Chains, plan: Plan) -> int:
+    return max(plan.ess, SHORTEST_CHAIN * chains.count)
+
+
+def has_enough(chains: Chains, plan: Plan) -> bool:
+    return chains.burnt_in and chains.ess >= wanted_ess(chains, plan)
+
+
+def next_action(chains: Chains, plan: Plan) -> Stop | RunOn | Thin:
+    if chains.affordable < 0:
+        return Stop("max_steps")
+    ess, length, draws = chains.ess, chains.length, chains.length * chains.count
+    least, wanted = SHORTEST_CHAIN * chains.count, wanted_ess(chains, plan)
+    mixed, enough = chains.burnt_in and ess >= least, has_enough(chains, plan)
+    disagree = chains.evidences_disagree or (mixed and chains.quantiles_disagree)
+    if disagree and (mixed or not plan.last):  # the last attempt still makes what draws it can
+        return Stop("disagreement")
+    if enough and not chains.drifts:
+        return Stop(None)
+    # Chains that stick in a mode which the proposal lacks gain nothing by running on.
+    if plan.may_retune and length >= 3 * ROUND and ess < _STALLED * chains.ess_of_one_round:
+        return Stop("mixing")
+    thinnest = chains.thinning >= plan.most_thinning
+    # So near the goal, running on costs less than another attempt.
+    near = thinnest and chains.burnt_in and ess >= least / 2
+    if length > ROUND or near or (mixed and ess >= _INDEPENDENT_ENOUGH * draws):
+        if draws > MOST_DRAWS_PER_EFFECTIVE * max(wanted, 4096):
+            return Stop("mixing")
+        growth = 2.0 if enough else max(1.12 * wanted / ess, 1.15)  # which dilutes a drift
+        return RunOn(ceil(length * (growth if length == ROUND else min(growth, 3))))
+    if thinnest:
+        return Stop("mixing")
+    if chains.affordable < 2 * ROUND:
+        return RunOn(length + chains.affordable + 1)  # uses up the steps that are left
+    growth = min(max(0.7 * draws / max(ess, 1), 2), 4, chains.affordable // ROUND)
+    return Thin(min(int(growth * chains.thinning), plan.most_thinning))
+
+
+def tries_again(limit: Limit | None, plan: Plan, has_lost: bool) -> bool:
+    """Slow mixing is not worth curing in a fit whose replicas agree that it has lost to another."""
+    if limit == "mixing":
+        return plan.may_retune and not has_lost
+    return limit == "disagreement" and not plan.last
