@@ -7,13 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.model.residuals import Residuals, residuals
-from exosoft_core.core.orbits.angles import wrap
-from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
-from exosoft_core.core.priors.parameters import kind_of
+from exosoft_core.core.model import linearised
+from exosoft_core.core.model.residuals import Residuals
 from exosoft_core.results.analysis.analysed import Analysed
 
-_STEP = 1e-3
 _DISTINCT = 1e-6
 """A column adds a freedom if this share of it lies outside the others."""
 
@@ -82,61 +79,18 @@ class Adjustment:
         return 1 - np.sum(self.basis**2, axis=1)
 
 
-class Linearised:
-    """The derivatives of a fit's model by each parameter that moves it."""
+class Linearised(linearised.Linearised):
+    """About one draw of a stored fit."""
 
     def __init__(self, stored: Analysed, point: Array):
-        posterior = stored.posterior
-        layout, linear = posterior.system.layout, posterior.draw_linear(point[None])[0]
-        self.system, self.fitted = posterior.system, residuals(posterior, point, linear)
-        self.values = {
-            name: float(one[0]) for name, one in posterior.values(point[None], linear[None]).items()
-        }
-        self.derivatives = self._differences(stored, point) | {
-            name: self.system.linear.multipliers[name] for name in posterior.linear_names
-        }
-        known = {name: one.measured for name, one in layout.free.items()} | layout.integrated
-        self._priors = {name: prior for name in self.derivatives if (prior := known[name])}
-
-    def _differences(self, stored: Analysed, point: Array) -> dict[str, Array]:
-        posterior, system = stored.posterior, self.system
-        if not posterior.names:
-            return {}
-        spreads = stored.points.std(axis=0)
-        steps = _STEP * np.where(spreads > 1e-12 * abs(point), spreads, _STEP * (abs(point) + 1e-3))
-        span_yr = max(float(np.ptp(system.span_mjd)), 1e-3) / DAYS_PER_YEAR
-        for orbit in system.orbits:  # rival periods and passages spread wider than any one of them
-            years = self.values[orbit["period"]]
-            scales = {"period": years * min(1, years / span_yr), "timing": years * DAYS_PER_YEAR}
-            for key, scale in scales.items():
-                if orbit[key] in posterior.names:
-                    index = posterior.names.index(orbit[key])
-                    steps[index] = min(steps[index], _STEP / 10 * scale)
-        low, high = np.array([(one.low, one.high) for one in posterior.prior.priors]).T
-        ends = [np.clip(point + sign * np.diag(steps), low, high) for sign in (1, -1)]
-        above, below = (posterior.predict(one)[:, system.linear.present] for one in ends)
-        changes = np.where(self.fitted.is_angle, wrap(above - below), above - below)
-        moves = np.abs(changes).max(axis=1) > 1e-13 * np.abs(above).max()
-        widths = np.diag(ends[0] - ends[1])
-        return {name: changes[i] / widths[i] for i, name in enumerate(posterior.names) if moves[i]}
+        super().__init__(stored.posterior, point, stored.points.std(axis=0))
 
     def matrix(self, names: Collection[str]) -> Array:
         columns = [self.derivatives[name] for name in names]
         return np.reshape(columns, (len(names), len(self.fitted.model))).T
 
-    def signal(self, companion: str) -> Array | None:
-        """A companion's part of the model, if its strength is fitted."""
-        name = self.system.orbits[self.system.companions.index(companion)].strength
-        return self.derivatives[name] * self.values[name] if name in self.derivatives else None
-
     def adjusted(self, held: Collection[str] = ()) -> Adjustment:
         """With every parameter but these free, as far as its `measured` value allows."""
         names = [name for name in self.derivatives if name not in held]
-        bound = [name for name in names if name in self._priors]
-        priors, pulls = np.zeros((len(bound), len(names))), np.zeros(len(bound))
-        for row, name in enumerate(bound):
-            (centre, sigma), turn = self._priors[name], kind_of(name).turn
-            away = np.array(centre - self.values[name])
-            pulls[row] = (wrap(away, turn) if turn else away) / sigma
-            priors[row, names.index(name)] = 1 / sigma
+        priors, pulls = self.measured(names)
         return Adjustment.of(self.fitted, pulls).freeing(self.matrix(names), priors)

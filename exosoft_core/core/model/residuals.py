@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
 from exosoft_core.core.model.posterior import Posterior
+from exosoft_core.core.model.system import System
 from exosoft_core.core.noise.model import Covariance
 from exosoft_core.core.orbits.angles import wrap
 
@@ -84,6 +85,15 @@ class Residuals:
         return np.where(self.is_angle, drawn % 360, drawn)
 
 
+def angles_of(system: System) -> NDArray[np.bool_]:
+    """Whether each measured value is an angle in degrees."""
+    is_angle = np.zeros(len(system.linear.measured), bool)
+    for noise in system.noises:
+        entries = noise.errors.entries[noise.errors.polar, -1]
+        is_angle[entries[entries >= 0]] = True
+    return is_angle
+
+
 def residuals(posterior: Posterior, point: Array, linear: Array | None = None) -> Residuals:
     """The residuals at one point, with these linear terms or else their likeliest values."""
     posterior, point = posterior.with_likelihood, np.ascontiguousarray(point[None])
@@ -93,12 +103,7 @@ def residuals(posterior: Posterior, point: Array, linear: Array | None = None) -
     predictions = posterior.predict(point)[0]
     model = predictions[system.linear.present]
     model += system.linear.matrix(posterior.linear_names) @ linear[0]
-    is_angle = np.concatenate(
-        [
-            term.polar[term.value_rows] & (np.nonzero(np.isfinite(term.table()))[1] == 1)
-            for term in terms
-        ]
-    )
+    is_angle = angles_of(system)
     return Residuals(
         np.concatenate([term.indices[term.value_rows] for term in terms]),
         np.concatenate([term.value_columns for term in terms]),

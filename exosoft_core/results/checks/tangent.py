@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.jacobian import bounds_of, differences
+from exosoft_core.core.model.linearised import STEP, Linearised
 from exosoft_core.core.model.residuals import Residuals
-from exosoft_core.core.orbits.angles import wrap
 from exosoft_core.core.priors.parameters import kind_of
 from exosoft_core.core.samplers.diagnostics import on_a_line
 from exosoft_core.results.analysis.analysed import Analysed
 
-_STEP = 1e-3
 _UNSEEN = 1e-6
 """A direction that changes the data by less, against the prior, is rounding error."""
 
@@ -42,46 +42,37 @@ class Tangent:
     spreads: Array
 
     @cached_property
-    def _probes(self) -> tuple[Array, Array]:
-        """A step up in each parameter, and then a step down."""
-        steps = np.diag(_STEP * self.spreads)
-        both = np.append(self.point, self.linear) + np.vstack([steps, -steps])
-        return np.ascontiguousarray(both[:, : len(self.point)]), both[:, len(self.point) :]
+    def _linearised(self) -> Linearised:
+        spreads = self.spreads[: len(self.point)]
+        return Linearised(self.stored.posterior, self.point, spreads, self.linear)
 
     @cached_property
     def jacobian(self) -> Array:
         """[measured value, column]"""
-        posterior, count = self.stored.posterior, len(self.spreads)
-        terms = posterior.system.linear
-        predicted = posterior.predict(self._probes[0])[:, terms.present]
-        change = predicted[:count] - predicted[count:]
-        change = np.where(self.stored.residuals.is_angle, wrap(change), change).T / (2 * _STEP)
-        first = len(self.point)
-        change[:, first:] = terms.matrix(posterior.linear_names) * self.spreads[first:]
-        return change
+        derivatives, nothing = self._linearised.derivatives, 0 * self.stored.residuals.model
+        columns = [derivatives.get(name, nothing) for name in self._linearised.names]
+        return np.reshape(columns, (len(columns), len(nothing))).T * self.spreads
 
     def gradients(self, names: list[str]) -> Array:
         """[reported quantity, column]"""
-        values, count = self.stored.quantities(*self._probes), len(self.spreads)
-        rows = []
-        for name in names:
-            change, turn = values[name][:count] - values[name][count:], kind_of(name).turn
-            rows.append((wrap(change, turn) if turn else change) / (2 * _STEP))
-        return np.reshape(rows, (len(names), count))
+        first = len(self.point)
+
+        def quantities(rows: Array) -> Array:
+            values = self.stored.quantities(np.ascontiguousarray(rows[:, :first]), rows[:, first:])
+            return np.reshape([values[name] for name in names], (len(names), len(rows))).T
+
+        steps = np.append(self._linearised.steps, STEP * self.spreads[first:])
+        unbounded = np.outer([-np.inf, np.inf], np.ones(len(self.linear)))
+        bounds = np.hstack([bounds_of(self.stored.posterior), unbounded])
+        centre = np.append(self.point, self.linear)[None]
+        turns = np.array([kind_of(name).turn or 0.0 for name in names])
+        return differences(quantities, centre, steps, turns, bounds)[0].T * self.spreads
 
     @cached_property
     def measured(self) -> tuple[Array, Array]:
         """The `measured` values as further whitened data: their Jacobian, and their residuals."""
-        layout = self.stored.problem.system.layout
-        given = {name: one.measured for name, one in layout.free.items()} | layout.integrated
-        names = self.stored.posterior.names + self.stored.posterior.linear_names
-        values, rows, left = np.append(self.point, self.linear), [], []
-        for column, name in enumerate(names):
-            if gaussian := given[name]:
-                miss, turn = gaussian[0] - values[column], kind_of(name).turn
-                rows.append(np.eye(len(names))[column] * self.spreads[column] / gaussian[1])
-                left.append((wrap(miss, turn) if turn else miss) / gaussian[1])
-        return np.reshape(rows, (len(rows), len(names))), np.array(left)
+        rows, left = self._linearised.measured(self._linearised.names)
+        return rows * self.spreads, left
 
     @cached_property
     def vague(self) -> Array:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.jacobian import jacobian
 from exosoft_core.core.samplers.coordinates.system import Coordinates
 from exosoft_core.core.samplers.lanes import conditional_widths
 
@@ -50,20 +51,19 @@ def _information(coordinates: Coordinates, positions: Array) -> Array:
         return np.concatenate(
             [_information(coordinates, one) for one in np.array_split(positions, 2)]
         )
-    rows = (positions[:, None] + _NUDGE * np.eye(size + 1, size, -1)).reshape(-1, size)
+    rows = np.ascontiguousarray(positions)
     points, predictions = np.empty_like(rows), np.empty((len(rows), posterior.kernel.n_values))
     posterior.kernel.evaluate(rows, coordinates.kernel, parameters=points, predictions=predictions)
+    slopes = jacobian(posterior, rows, np.full(size, _NUDGE), coordinates.kernel)
+    slopes[~np.isfinite(slopes)] = 0
     design, found = system.linear.matrix(names), []
     priors = np.diag([(system.layout.integrated[name] or (0, np.inf))[1] ** -2.0 for name in names])
-    for point, predicted in zip(
-        points[:: size + 1], np.split(predictions, len(positions)), strict=True
-    ):
+    for point, predicted, own in zip(points, predictions, slopes, strict=True):
         values = system.layout.fixed | dict(zip(posterior.names, point.tolist(), strict=True))
         values |= {name: values[source] for name, source in system.layout.tied.items()}
-        slopes = np.nan_to_num(predicted[1:] - predicted[0]).T[system.linear.present] / _NUDGE
-        columns, both = np.hstack([slopes, design]), np.zeros(2 * [size + len(names)])
+        columns, both = np.hstack([own.T, design]), np.zeros(2 * [size + len(names)])
         for noise in system.noises:
-            covariance = noise.covariance(values, predicted[0])
+            covariance = noise.covariance(values, predicted)
             white = covariance.whiten(columns[covariance.entries])
             both += white.T @ white
         shared = both[size:, :size]
