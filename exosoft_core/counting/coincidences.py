@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from exosoft_core.core.model.linearised import Linearised
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
-from exosoft_core.counting.adjustment import Linearised
+from exosoft_core.core.periodogram.narrowed import Narrowed
+from exosoft_core.counting.grid import Gridded
 from exosoft_core.counting.indicators import indicator_frequencies
-from exosoft_core.counting.series import Series
 from exosoft_core.results.wording.rounding import significant
 
 _YEAR = 1 / DAYS_PER_YEAR
@@ -56,19 +57,19 @@ def days(frequency: float) -> str:
     return f"{significant(1 / frequency, 5 if frequency > 0.5 else 4)} d"
 
 
-def fitted_tones(linearised: Linearised, companions: Sequence[str]) -> list[Tone]:
+def fitted_tones(narrowed: Narrowed) -> list[Tone]:
     """An orbit whose strength is not fitted counts as a strong one."""
-    tones = []
-    for name in companions:
-        signal, strength = linearised.signal(name), np.inf
-        if signal is not None:
-            strength = float(np.linalg.norm(linearised.fitted.whiten(signal[:, None])))
+    linearised, tones = narrowed.linearised, []
+    for name in linearised.system.companions:
+        strength = np.inf
+        if name in narrowed.signals:
+            strength = float(np.linalg.norm(narrowed.whitened_signal(name)))
         tones.append(Tone(name, _YEAR / linearised.values[f"{name}.period"], strength))
     return tones
 
 
 class Coincidences:
-    def __init__(self, series: Series, linearised: Linearised):
+    def __init__(self, series: Gridded, linearised: Linearised):
         self.series, self._linearised = series, linearised
         self._near = 0.5 / series.span_days
 

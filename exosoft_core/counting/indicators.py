@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
 from exosoft_core.core.model.observations import INDICATOR_PREFIX, Observations
-from exosoft_core.core.model.residuals import Residuals
-from exosoft_core.core.noise.independent.white import Independent
-from exosoft_core.counting.adjustment import Adjustment
+from exosoft_core.core.periodogram.adjustment import Adjustment
+from exosoft_core.core.periodogram.block import Block
+from exosoft_core.core.periodogram.series import Series
+from exosoft_core.counting.grid import FEWEST_EPOCHS, Gridded, gridded
 from exosoft_core.counting.peaks import find_peaks
-from exosoft_core.counting.series import FEWEST_EPOCHS, Series
 
 _FLARE_SIGMAS = 4.0
 
@@ -33,21 +33,19 @@ def _adjustment(levels: Array, instruments: NDArray[np.str_]) -> Adjustment:
         away = levels[own] - np.median(levels[own])
         scatter = 1.4826 * np.median(np.abs(away)) or away.std() or 1.0
         scaled[own] = np.clip(away / scatter, -_FLARE_SIGMAS, _FLARE_SIGMAS)
-    entries, zeros = np.arange(len(levels)), 0 * scaled
-    noise = Independent(entries, zeros + 1, zeros)
-    flat = Residuals(entries, instruments, scaled, zeros, zeros > 0, [noise])
-    return Adjustment.of(flat).freeing(1.0 * members)
+    block = Block.white(np.arange(len(levels)), np.ones(len(levels)))
+    return Adjustment.of(block, scaled).freeing(1.0 * members)
 
 
-def indicator_frequencies(rows: Observations, velocities: Series) -> dict[str, list[float]]:
+def indicator_frequencies(rows: Observations, velocities: Gridded) -> dict[str, list[float]]:
     """By indicator, its significant frequencies and their close aliases, in cycles per day."""
     found = {}
     for name, own, levels in _levels(rows):
         if len(np.unique(own["time"])) < FEWEST_EPOCHS:
             continue
-        ones, entries = np.ones((len(own), 1)), np.arange(len(own))
-        shortest = min(velocities.shortest_days, np.ptp(own["time"]) / 20)
-        series = Series("velocity", name, entries, own["time"], ones, ones[:, 0], shortest)
+        ones, entries, labels = np.ones(len(own)), np.arange(len(own)), own["instrument"]
+        plain = Series("velocity", name, entries, own["time"], ones[:, None], ones, labels, labels)
+        series = gridded(plain, ones, velocities.shortest_days)
         if peaks := find_peaks(series, _adjustment(levels, own["instrument"])):
             found[name] = [
                 one for peak in peaks.significant for one in (peak.frequency, *peak.rivals)

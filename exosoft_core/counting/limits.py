@@ -41,8 +41,8 @@ def _amplitudes(spectrum: Spectrum, periods_days: Array) -> Array:
     for period in periods_days:
         wanted = 10 ** (generator.uniform(-0.5, 0.5, _TRIALS) / BINS_PER_DECADE) / period
         places = frequencies.searchsorted(wanted).clip(0, len(frequencies) - 1)
-        overlap = np.einsum("it,ijt,jt->t", orbits, spectrum.overlap[..., places], orbits)
-        pull = np.sum(orbits * spectrum.pull[:, places], axis=0)
+        overlap = np.einsum("it,ijt,jt->t", orbits, spectrum.equations.overlap[..., places], orbits)
+        pull = np.sum(orbits * spectrum.equations.pull[:, places], axis=0)
         lacking = spectrum.chi2 * np.maximum(level - spectrum.power[places], 0) / (1 - level)
         seen = np.maximum(overlap, spectrum.floor)
         needed = (np.sqrt(pull**2 + seen * lacking) - pull) / seen

@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import fdtrc
 
-from exosoft_core.arrays import Array
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
-from exosoft_core.counting.adjustment import Adjustment, Linearised
+from exosoft_core.core.periodogram.adjustment import Adjustment
+from exosoft_core.core.periodogram.narrowed import Narrowed
 from exosoft_core.counting.coincidences import Doubt, days
+from exosoft_core.counting.grid import Gridded
 from exosoft_core.counting.peaks import RIVAL_ODDS, log_odds
 from exosoft_core.counting.red_noise import deviances
-from exosoft_core.counting.series import Series
 from exosoft_core.counting.spectrum import at, redundancy_of
 
 _UNLIKELY = 1e-3
@@ -34,9 +34,9 @@ _SPOT_COST = 8.0
 class OrbitTests:
     """Of one companion, at a point where it carries the signal."""
 
-    def __init__(self, series: Series, linearised: Linearised, companion: str, signal: Array):
-        self.series, self._linearised, self._signal = series, linearised, signal
-        self._companion = companion
+    def __init__(self, series: Gridded, narrowed: Narrowed, companion: str):
+        self.series, self._narrowed, self._signal = series, narrowed, narrowed.signals[companion]
+        self._companion, linearised = companion, narrowed.linearised
         self._own = [one for one in linearised.derivatives if one.rpartition(".")[0] == companion]
         self._shapes = [
             orbit[key]
@@ -48,30 +48,20 @@ class OrbitTests:
         self._cycles = series.span_days / self._days
         self._needed = 2 * log(50_000 * max(self._cycles, 1))
         """What an orbit of such a period must gain in chi-square for odds of hundreds to 1."""
-        rows, fitted = linearised.system.observations, linearised.fitted
-        self._instruments = rows["instrument"][fitted.row][series.entries]
 
     @cached_property
     def _with(self) -> Adjustment:
         """The other orbits keep their shapes: the evidence has weighed those against this one."""
-        return self._linearised.adjusted(self._shapes)
+        return self._narrowed.adjusted(self._shapes)
 
     @cached_property
     def _without(self) -> Adjustment:
-        return self._linearised.adjusted(self._own + self._shapes).lacking(self._signal)
-
-    def _masks(self, labels: NDArray[np.generic]) -> Array:
-        """[entry, label], with 0 outside the series."""
-        masks = np.zeros((len(self._signal), len(distinct := np.unique(labels))))
-        masks[self.series.entries] = labels[:, None] == distinct
-        return masks
+        return self._narrowed.adjusted(self._own + self._shapes).lacking(self._signal)
 
     def _offsets(self) -> Iterator[Doubt]:
-        linearised, signal = self._linearised, self._signal[:, None]
-        offsets = linearised.matrix(
-            [one for one in linearised.derivatives if one.endswith(".offset")]
-        )
-        bare = Adjustment.of(linearised.fitted)
+        narrowed, signal = self._narrowed, self._signal[:, None]
+        offsets = narrowed.matrix([one for one in narrowed.derivatives if one.endswith(".offset")])
+        bare = Adjustment.of(narrowed.block, narrowed.residual)
         shared, apart = (
             np.sum(bare.freeing(one).remainder(signal) ** 2)
             for one in (offsets.sum(axis=1, keepdims=True), offsets)
@@ -81,13 +71,13 @@ class OrbitTests:
 
     def _changes(self, labels: NDArray[np.generic]) -> bool:
         """Whether these groups of rows want amplitudes or phases of their own."""
-        derivatives, adjusted = self._linearised.derivatives, self._with
+        derivatives, adjusted = self._narrowed.derivatives, self._with
         timings = (f"{self._companion}.{key}" for key in ("phase", "omega"))
         shapes = [self._signal, *[derivatives[one] for one in timings if one in derivatives][:1]]
-        freed = adjusted.freeing(np.hstack([self._masks(labels) * one[:, None] for one in shapes]))
-        extra, dof = freed.basis.shape[1] - adjusted.basis.shape[1], freed.spare.sum()
-        left = np.sum(freed.residual**2)
-        gain = np.sum(adjusted.residual**2) - left
+        masks = labels[:, None] == np.unique(labels)
+        freed = adjusted.freeing(np.hstack([masks * one[: len(masks), None] for one in shapes]))
+        extra, dof = freed.basis.shape[1] - adjusted.basis.shape[1], freed.dof
+        left, gain = freed.chi2, adjusted.chi2 - freed.chi2
         if not extra or dof < 1 or gain < _UNSTEADY * self._power:
             return False
         return bool(fdtrc(extra, dof, gain / extra / max(left / dof, 0.25)) < _UNLIKELY)
@@ -102,13 +92,14 @@ class OrbitTests:
         share[order] = np.cumsum(self.series.weights[order]) / self.series.weights.sum()
         if any(self._changes(np.ceil(share * parts - 1e-9)) for parts in (2, 4)):
             yield Doubt("activity", "its amplitude or its phase changes with time")
-        elif self._changes(self._instruments):
+        elif self._changes(self.series.instruments):
             yield Doubt("activity", "the instruments disagree on its amplitude or its phase")
 
     def _spike(self) -> Iterator[Doubt]:
-        if self._linearised.values[f"{self._companion}.eccentricity"] < _SPIKY:
+        if self._narrowed.linearised.values[f"{self._companion}.eccentricity"] < _SPIKY:
             return
-        gains = (self._without.residual**2 - self._with.residual**2)[self.series.entries]
+        own = slice(len(self.series))
+        gains = self._without.residual[own] ** 2 - self._with.residual[own] ** 2
         rest = np.sort(np.bincount(self.series.nights, gains))[:-_NIGHTS].sum()
         if rest < min(gains.sum() / 2, self._needed):
             yield Doubt(
@@ -139,11 +130,10 @@ class OrbitTests:
             for turns in _SPOT_TURNS
             if self._cycles > 5 * turns
         ]
-        own = self._linearised.matrix(self._own)
+        own = self._narrowed.matrix(self._own)
         found = np.array([deviances(self.series, self._without, own, *one) for one in processes])
         found[3:] += _SPOT_COST
-        chi2 = [np.sum(one.residual**2) for one in (self._without, self._with)]
-        gain = self._without.spare.sum() * log(chi2[0] / max(chi2[1], 1e-12))
+        gain = self._without.dof * log(self._without.chi2 / max(self._with.chi2, 1e-12))
         if found[:, 0].min() - found[:, 1].min() < min(self._needed, _KEPT * gain):
             kind = "quasi-periodic" if found[:, 0].argmin() >= 3 else "correlated"
             yield Doubt("activity", f"it is explained about as well by {kind} noise")

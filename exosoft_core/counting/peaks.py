@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike
 from scipy.special import betainc
 
 from exosoft_core.arrays import Array
-from exosoft_core.counting.adjustment import Adjustment
-from exosoft_core.counting.scan import scan
-from exosoft_core.counting.series import Series, summits
-from exosoft_core.counting.spectrum import Spectrum, at, redundancy_of
+from exosoft_core.core.periodogram.adjustment import Adjustment
+from exosoft_core.counting.grid import Gridded, summits
+from exosoft_core.counting.spectrum import Spectrum, at, redundancy_of, scan
 
 FALSE_ALARM = 0.01
 MOST_PEAKS = 5
@@ -71,8 +70,8 @@ def threshold(spectrum: Spectrum) -> float:
     return float(powers[np.flatnonzero(false_alarm(spectrum, powers) > FALSE_ALARM)[-1]])
 
 
-def _has_room(series: Series, adjustment: Adjustment) -> bool:
-    return bool(adjustment.spare[series.entries].sum() > series.n_coefficients + 1.5)
+def _has_room(series: Gridded, adjustment: Adjustment) -> bool:
+    return adjustment.own_dof > series.n_coefficients + 1.5
 
 
 def log_odds(spectrum: Spectrum) -> Array:
@@ -109,10 +108,9 @@ def _candidates(spectrum: Spectrum) -> list[tuple[float, Peak]]:
     return sorted((_summit(spectrum, place) for place in set(places)), reverse=True)
 
 
-def _freeing(series: Series, adjustment: Adjustment, frequency: float) -> Adjustment:
-    waves = series.waves(np.array([frequency]), len(adjustment.columns))[:, 0]
-    drifting = waves.copy()  # which frees the frequency too
-    drifting[series.entries] *= series.days[:, None]
+def _freeing(series: Gridded, adjustment: Adjustment, frequency: float) -> Adjustment:
+    waves = series.waves(np.array([frequency]))[:, 0]
+    drifting = waves * series.days[:, None]  # which frees the frequency too
     return adjustment.freeing(np.hstack([waves, drifting]))
 
 
@@ -136,7 +134,7 @@ def _settled(last: Spectrum, adjustment: Adjustment, groups: list[list[float]]) 
         for other in groups:
             others = others if other is group else _freeing(series, others, other[0])
         for frequency in group:
-            around = frequency + np.array([-1, 0, 1]) * min(series.transform.step, frequency / 20)
+            around = frequency + np.array([-1, 0, 1]) * min(series.step, frequency / 20)
             found.append(_summit(at(series, others, around, last.redundancy), 1))
         if significant := [one for one in found if one[1].false_alarm < FALSE_ALARM]:
             odds, best = max(significant)
@@ -144,7 +142,7 @@ def _settled(last: Spectrum, adjustment: Adjustment, groups: list[list[float]]) 
             yield best._replace(rivals=tuple(one.frequency for one in close if one is not best))
 
 
-def find_peaks(series: Series, adjustment: Adjustment) -> Peaks | None:
+def find_peaks(series: Gridded, adjustment: Adjustment) -> Peaks | None:
     """Takes out one wave after another. None if the fit leaves no freedom to look."""
     if not _has_room(series, adjustment):
         return None

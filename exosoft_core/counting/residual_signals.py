@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.counting.adjustment import Linearised
+from exosoft_core.core.model.linearised import Linearised
+from exosoft_core.core.periodogram.narrowed import Narrowed
 from exosoft_core.counting.coincidences import Coincidences, Tone, fitted_tones
+from exosoft_core.counting.grid import UNITS, examined_series
 from exosoft_core.counting.limits import detection_limits
 from exosoft_core.counting.peaks import Peak, Peaks, find_peaks, threshold
-from exosoft_core.counting.series import UNITS, series_of
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
 
@@ -35,9 +36,9 @@ def _peak(peak: Peak) -> Json:
     }
 
 
-def _signals(peaks: Peaks, linearised: Linearised, companions: list[str]) -> Iterator[Json]:
+def _signals(peaks: Peaks, narrowed: Narrowed) -> Iterator[Json]:
     series = peaks.first.series
-    coincidences, others = Coincidences(series, linearised), fitted_tones(linearised, companions)
+    coincidences, others = Coincidences(series, narrowed.linearised), fitted_tones(narrowed)
     tones = [Tone("a stronger signal", one.frequency, one.strength) for one in peaks.significant]
     for peak, tone in zip(peaks.significant, tones, strict=True):
         yield _peak(peak) | {
@@ -49,12 +50,15 @@ def _signals(peaks: Peaks, linearised: Linearised, companions: list[str]) -> Ite
 
 def search_residuals(stored: Analysed) -> list[Json]:
     """An entry for each body's RVs and for the epoch astrometry, where there are enough."""
-    if stored.posterior.prior_only or not (searched := series_of(stored)):
+    if stored.posterior.prior_only or not (examined := examined_series(stored)):
         return []
-    linearised = Linearised(stored, stored.representative_point)
-    adjustment, entries = linearised.adjusted(), []
-    for series in searched:
-        if (peaks := find_peaks(series, adjustment)) is None:
+    linearised = Linearised(
+        stored.posterior, stored.representative_point, stored.points.std(axis=0)
+    )
+    entries = []
+    for series in examined:
+        narrowed = Narrowed(linearised, series)
+        if (peaks := find_peaks(series, narrowed.adjusted())) is None:
             continue
         frequencies, is_primary = series.frequencies, series.body == "primary"
         entries.append(
@@ -64,7 +68,7 @@ def search_residuals(stored: Analysed) -> list[Json]:
                 "unit": UNITS[series.shows],
                 "span_days": series.span_days,
                 "period_range_days": [1 / frequencies[-1], 1 / frequencies[0]],
-                "signals": list(_signals(peaks, linearised, linearised.system.companions)),
+                "signals": list(_signals(peaks, narrowed)),
                 "highest_left": _peak(peaks.highest_left),
                 "limits": detection_limits(stored, peaks.last) if is_primary else None,
                 "redundancy": peaks.last.redundancy,

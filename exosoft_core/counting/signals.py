@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from exosoft_core.counting.adjustment import Linearised
+from exosoft_core.core.model.linearised import Linearised
+from exosoft_core.core.periodogram.narrowed import Narrowed
 from exosoft_core.counting.coincidences import Coincidences, Doubt, Tone, days, fitted_tones
+from exosoft_core.counting.grid import examined_series
 from exosoft_core.counting.inclusion import Inclusion, Interval
 from exosoft_core.counting.orbit_tests import OrbitTests
-from exosoft_core.counting.series import series_of
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
 
@@ -39,27 +40,29 @@ def _doubts(carrier: _Carrier, interval: Interval, likelier: Sequence[Interval])
     stored, system = carrier.stored, carrier.stored.problem.system
     best = stored.log_likelihood.flat[carrier.rows].argmax()
     name = system.companions[carrier.orbits[best]]
-    linearised = Linearised(stored, stored.points[carrier.rows[best]])
-    searched = [one for one in series_of(stored) if one.body == "primary"]
-    if not searched:
+    point = stored.points[carrier.rows[best]]
+    linearised = Linearised(stored.posterior, point, stored.points.std(axis=0))
+    views = [
+        (one, Narrowed(linearised, one)) for one in examined_series(stored) if one.body == "primary"
+    ]
+    if not views:
         yield Doubt("alias", "it rests on too few epochs to tell one period from another")
         return
-    signal = linearised.signal(name)
-    if signal is not None:
-        whitened = linearised.fitted.whiten(signal[:, None])
-        searched.sort(key=lambda one: -np.sum(whitened[one.entries] ** 2))
+    if is_fitted := name in views[0][1].signals:
+        views.sort(key=lambda one: -np.sum(one[1].whitened_signal(name)[: len(one[0])] ** 2))
+    series, narrowed = views[0]
     low, middle, high = interval.frequencies.tolist()
-    tones = {one.name: one for one in fitted_tones(linearised, system.companions)}
+    tones = {one.name: one for one in fitted_tones(narrowed)}
     tone = Tone(name, middle, tones.pop(name).strength, (high - low) / 2)
-    coincidences = Coincidences(searched[0], linearised)
+    coincidences = Coincidences(series, linearised)
     others = [one._replace(name="the signal") for one in tones.values()]
     yield from coincidences.doubts(tone, others)
     for other in likelier:
         rivals = interval.false_inclusion + other.false_inclusion > 0.9  # seldom found together
         if rivals and coincidences.shift_between(middle, other.frequencies[1]):
             yield Doubt("alias", f"it is an alias of the likelier {days(other.frequencies[1])}")
-    if signal is not None:
-        yield from OrbitTests(searched[0], linearised, name, signal).doubts()
+    if is_fitted:
+        yield from OrbitTests(series, narrowed, name).doubts()
 
 
 def _median(carrier: _Carrier, key: str) -> float | None:

@@ -1,7 +1,5 @@
 """The periodogram against plain least squares, and its false alarms against noise."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from counting.stars import START, bare, holding, nights, wave
@@ -9,19 +7,23 @@ from figures.reading import stored_at
 from model.systems import rv, simulated
 from numpy.testing import assert_allclose
 
-from exosoft_core.counting import scan
-from exosoft_core.counting.adjustment import Adjustment, Linearised
-from exosoft_core.counting.fourier import Transform
+from exosoft_core.core.model.linearised import Linearised
+from exosoft_core.core.periodogram import even
+from exosoft_core.core.periodogram.adjustment import Adjustment
+from exosoft_core.core.periodogram.fourier import Transform
+from exosoft_core.core.periodogram.narrowed import Narrowed
+from exosoft_core.counting.grid import examined_series
 from exosoft_core.counting.limits import detection_limits
 from exosoft_core.counting.peaks import false_alarm, find_peaks
-from exosoft_core.counting.series import series_of
+from exosoft_core.counting.spectrum import scan
 
 RED = {"noise": {"red": {"kernel": "matern32", "amplitude": 2, "decay": "15 d"}}}
 
 
 def prepared(stored):
-    [series] = series_of(stored)
-    return series, Linearised(stored, stored.representative_point).adjusted()
+    [series] = examined_series(stored)
+    linearised = Linearised(stored.posterior, stored.representative_point, stored.points.std(0))
+    return series, Narrowed(linearised, series).adjusted()
 
 
 def scanned_star():
@@ -44,9 +46,8 @@ def star(kind):
 
 
 def observed_again(adjustment, generator, signal=0.0):
-    fitted = adjustment.fitted
-    again = replace(fitted, measured=fitted.draw(generator) + signal)
-    return Adjustment.of(again).freeing(adjustment.columns)
+    values = adjustment.block.draw(generator) + signal
+    return Adjustment.of(adjustment.block, values).freeing(adjustment.given)
 
 
 def test_the_fast_transform_is_the_sum():
@@ -62,8 +63,8 @@ def test_power_is_what_generalised_least_squares_gains(kind):
     stored = star(kind)
     series, adjustment = prepared(stored)
     adjustment = observed_again(adjustment, np.random.default_rng(2))
-    found, rows = scan.scan(series, adjustment), stored.problem.observations
-    order = adjustment.fitted.row
+    found, rows = scan(series, adjustment), stored.problem.observations
+    order = stored.residuals.row
     mjd, axes = rows["time"][order], series.directions
     if kind == "scans":
         covariance = np.diag(rows["abscissa_err"][order] ** 2)
@@ -78,7 +79,7 @@ def test_power_is_what_generalised_least_squares_gains(kind):
     whiten = np.linalg.inv(np.linalg.cholesky(covariance))
 
     def chi2(*columns):
-        return np.linalg.lstsq(whiten @ np.hstack(columns), whiten @ adjustment.fitted.residual)[1]
+        return np.linalg.lstsq(whiten @ np.hstack(columns), whiten @ adjustment.values)[1]
 
     for place in range(40, len(found.frequencies), 97):
         angles = 2 * np.pi * found.frequencies[place] * mjd[:, None]
@@ -89,9 +90,9 @@ def test_power_is_what_generalised_least_squares_gains(kind):
 def test_many_rows_of_correlated_noise_give_nearly_the_same_power(monkeypatch):
     series, adjustment = prepared(star("red"))
     adjustment = observed_again(adjustment, np.random.default_rng(2))
-    exact = scan.scan(series, adjustment).power
-    monkeypatch.setattr(scan, "_MOST_PAIRED", 10)
-    ratios = scan.scan(series, adjustment).power / exact
+    exact = scan(series, adjustment).power
+    monkeypatch.setattr(even, "_MOST_PAIRED", 10)
+    ratios = scan(series, adjustment).power / exact
     assert np.median(ratios) == pytest.approx(1, abs=0.06)
     assert 0.1 < ratios.std() < 0.25
 
@@ -102,7 +103,7 @@ def test_a_fitted_orbit_takes_up_an_error_in_its_own_elements():
     rows = rv(mjd, wave(mjd, 30.02, 41, 0.03) + generator.standard_normal(60))
     stored = holding(rows, [(30, 40, 0)])
     series, adjustment = prepared(stored)
-    assert find_peaks(series, Adjustment.of(stored.residuals)).significant
+    assert find_peaks(series, Adjustment.of(adjustment.block, adjustment.values)).significant
     assert find_peaks(series, adjustment).significant == []
 
 
@@ -110,9 +111,9 @@ def test_a_fitted_orbit_takes_up_an_error_in_its_own_elements():
 @pytest.mark.parametrize("kind", ["white", "red", "scans"])
 def test_noise_gives_no_more_false_alarms_than_stated(kind):
     (series, adjustment), generator = prepared(star(kind)), np.random.default_rng(3)
-    first, chances = scan.scan(series, adjustment), []
+    first, chances = scan(series, adjustment), []
     for _ in range(1000):
-        found = scan.scan(series, observed_again(adjustment, generator), first)
+        found = scan(series, observed_again(adjustment, generator), first)
         chances.append(false_alarm(found, found.power.max()))
     rates = [np.mean(np.array(chances) < level) for level in (0.01, 0.1)]
     print(kind, rates)

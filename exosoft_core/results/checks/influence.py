@@ -59,6 +59,28 @@ class Left(NamedTuple):
         return float(np.abs(self.shifts).max(initial=0))
 
 
+@dataclass(frozen=True)
+class EachLeft:
+    """Each row left out in turn. Its arrays have a row for each, and an index gives its `Left`."""
+
+    rows: Rows
+    chi2: Array
+    dof: NDArray[np.intp]
+    shifts: Array
+    growth: Array
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, index: int) -> Left:
+        chi2, dof, growth = (one[index].item() for one in (self.chi2, self.dof, self.growth))
+        return Left(self.rows[index, None], chi2, dof, self.shifts[index], growth)
+
+    @property
+    def pulls(self) -> Array:
+        return np.abs(self.shifts).max(axis=1, initial=0)
+
+
 def without(problem: Problem, rows: Rows) -> Problem:
     """The same parameters, with errors in these rows so large that they say nothing.
 
@@ -153,7 +175,7 @@ class Influence:
         return solved, within
 
     @cached_property
-    def rows(self) -> list[Left]:
+    def rows(self) -> EachLeft:
         """Each row that has a value, by the formulae for deleting a case from least squares."""
         fitted, (root, design, whitened) = self.stored.residuals, self._solved
         is_second = np.append(False, np.diff(fitted.row) == 0)
@@ -175,15 +197,13 @@ class Influence:
         chi2, dof = np.sum(along * deleted, axis=1), checked.sum(axis=1)
         moves = axes.transpose(0, 2, 1) @ (gains @ (self._in_sigmas @ root).T)
         added = np.sum(moves**2 / np.maximum(shares, _SHARED**2)[..., None], axis=1)
-        found = zip(
-            fitted.row[~is_second, None],
-            (chi2 / self._excess(chi2, dof)).tolist(),
-            dof.tolist(),
+        return EachLeft(
+            fitted.row[~is_second],
+            chi2 / self._excess(chi2, dof),
+            dof,
             -np.sum(moves * deleted[..., None], axis=1),
-            np.sqrt(1 + added.max(axis=1, initial=0)).tolist(),
-            strict=True,
+            np.sqrt(1 + added.max(axis=1, initial=0)),
         )
-        return [Left(*one) for one in found]
 
     @cached_property
     def instruments(self) -> dict[str, Left]:
@@ -207,5 +227,7 @@ class Influence:
 
     def suspect_rows(self) -> list[Left]:
         """Those that disagree and pull, the worst first."""
-        far = (one for one in self.rows if one.chi2 > 9 and one.chance * len(self.rows) < CHANCE)
-        return sorted((one for one in far if one.pull > PULL_SIGMAS), key=lambda one: -one.chi2)
+        each = self.rows
+        far = np.flatnonzero((each.chi2 > 9) & (each.pulls > PULL_SIGMAS))
+        far = far[chdtrc(each.dof[far], each.chi2[far]) * len(each) < CHANCE]
+        return [each[index] for index in far[np.argsort(-each.chi2[far], kind="stable")]]

@@ -67,7 +67,8 @@ def leave_one_out(influence: Influence) -> Json:
         for name, one in influence.instruments.items()
     ]
     flagged, rows = {int(one.rows[0]) for one in influence.suspect_rows()}, []
-    for rank, one in enumerate(sorted(influence.rows, key=lambda one: -one.pull)):
+    for rank, index in enumerate(np.argsort(-influence.rows.pulls, kind="stable")):
+        one = influence.rows[index]
         row = int(one.rows[0])
         rows.append(
             {"row": row + 1, "mjd": float(observations["time"][row])}

@@ -1,70 +1,50 @@
-"""The measurements that show one companion, laid out for its periodogram."""
+"""The measurements that show one companion, less what the other companions make of them."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
+from collections.abc import Collection
 
 import numpy as np
-from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
 from exosoft_core.core.model.motion import motion
 from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.model.residuals import Residuals, residuals
-from exosoft_core.core.model.system import Orbit
-from exosoft_core.core.samplers.annealing.periodogram import Channel
+from exosoft_core.core.model.system import Orbit, System
+from exosoft_core.core.periodogram.adjustment import Adjustment
+from exosoft_core.core.periodogram.block import Block
+from exosoft_core.core.periodogram.keplerian import KeplerianSums
+from exosoft_core.core.periodogram.series import Series, path_of, series_of
 
 POSITIONS, PHOTOCENTRE = "[positions]", "[photocentre]"
 """The keys of the astrometric channels. Those of RVs have their body's name."""
+_FEWEST_EPOCHS = 3
 
 
-@dataclass
-class Probed:
-    """The values of all kinds that show the same thing."""
+class Channel(KeplerianSums):
+    """A series, with those of the linear terms free that move it. `freed` are their names."""
 
-    entries: list[NDArray[np.intp]] = field(default_factory=list)
-    mjd: list[Array] = field(default_factory=list)
-    errors: list[Array] = field(default_factory=list)
-    directions: list[Array] = field(default_factory=list)
-    jitters: set[str] = field(default_factory=set)
-
-
-def probed(posterior: Posterior) -> dict[str, Probed]:
-    """By the key of the channel."""
-    found, first = dict[str, Probed](), 0
-    for term in posterior.system.terms.values():
-        for probe in term.probes():
-            own = found.setdefault(
-                probe.body if probe.shows == "velocity" else PHOTOCENTRE, Probed()
-            )
-            own.entries.append(first + probe.rows)
-            own.mjd.append(term.rows["time"][probe.rows])
-            own.errors.append(term.errors[probe.rows])
-            own.directions += [] if probe.directions is None else [probe.directions]
-            own.jitters.update(term.jitters[probe.rows].tolist())
-        first += len(term.measured)
-    return found
+    def __init__(self, system: System, series: Series, block: Block, values: Array):
+        multipliers = {} if series.shows == "position" else system.linear.multipliers
+        design = {name: one[series.entries] for name, one in multipliers.items()}
+        self.freed = [
+            name for name, one in design.items() if name not in system.layout.fixed and one.any()
+        ]
+        for name in [name for name in design if name in system.layout.fixed]:
+            values[: len(series)] -= design[name] * system.layout.fixed[name]
+        columns = np.reshape([design[name] for name in self.freed], (len(self.freed), len(series)))
+        adjustment = Adjustment.of(block, values).freeing(columns.T)
+        super().__init__(series, adjustment, system.reference_mjd)
 
 
-def free_linear_terms(posterior: Posterior) -> list[str]:
-    """The columns of every channel's design."""
-    system = posterior.system
-    return [name for name in system.linear.multipliers if name not in system.layout.fixed]
+def probed(posterior: Posterior) -> list[Series]:
+    return series_of(posterior.system)
 
 
-def _noise(
-    fitted: Residuals, entries: NDArray[np.intp], stated: Array, is_fitted: bool
-) -> Array | Callable[[Array], Array]:
-    correlated = [one for one in fitted.covariances if not one.is_diagonal]
-    if not any(np.isin(entries, one.entries).any() for one in correlated):
-        # A floor under the errors stands in for jitter, so that no few values rule the search.
-        return fitted.error[entries] if is_fitted else np.hypot(stated, 0.7 * np.median(stated))
-
-    def whiten(columns: Array) -> Array:
-        whole = np.zeros((len(fitted.model), columns.shape[1]))
-        whole[entries] = columns
-        return fitted.whiten(whole)
-
-    return whiten
+def _block(series: Series, fitted: Residuals, is_fitted: bool) -> Block:
+    block = Block(series.entries, fitted.covariances)
+    if is_fitted or not block.is_white:
+        return block
+    # A floor under the errors stands in for jitter, so that no few values rule the peaks.
+    return Block.white(series.entries, np.hypot(series.errors, 0.7 * np.median(series.errors)))
 
 
 def channels_of(
@@ -76,29 +56,21 @@ def channels_of(
     """
     system, channels = posterior.system, dict[str, Channel]()
     others = [one in placed and one != orbit for one in system.orbits]
-    fixed = [name for name in system.linear.multipliers if name in system.layout.fixed]
-    known = system.linear.matrix(fixed) @ np.array([system.layout.fixed[name] for name in fixed])
-    design, fitted = system.linear.matrix(free_linear_terms(posterior)), residuals(posterior, base)
-    for key, own in probed(posterior).items():
-        entries = np.concatenate(own.entries)
-        mjd, stated = np.concatenate(own.mjd), np.concatenate(own.errors)
-        if key not in ("primary", orbit.name, PHOTOCENTRE) or len(entries) < 3:
-            continue
-        moved = motion(posterior, base[None], mjd, "primary" if own.directions else key, False)
-        directions, signals = None, moved.velocity[0]
-        if own.directions:
-            directions = np.concatenate(own.directions)
-            signals = moved.east_mas[0] * directions[:, 0] + moved.north_mas[0] * directions[:, 1]
-        left = (system.linear.measured - known)[entries] - signals[others].sum(axis=0)
-        channels[key] = Channel(
-            mjd - system.reference_mjd,
-            _noise(fitted, entries, stated, is_fitted),
-            left[:, None],
-            directions is None,
-            design[entries],
-            directions,
-        )
-    for term in system.terms.values():
-        if (path := term.positions(orbit.name)) and len(path[0]) >= 3:
-            channels[POSITIONS] = Channel(path[0] - system.reference_mjd, path[2], path[1], False)
+    every = [one for one in series_of(system) if one.body in ("primary", orbit.name)]
+    if every := [one for one in every if len(one) >= _FEWEST_EPOCHS]:
+        fitted = residuals(posterior, base)
+    for series in every:
+        moved = motion(posterior, base[None], series.mjd, series.body, False)
+        key, signals = series.body, moved.velocity[0]
+        if series.shows != "velocity":
+            east, north = series.directions.T
+            key, signals = PHOTOCENTRE, moved.east_mas[0] * east + moved.north_mas[0] * north
+        block = _block(series, fitted, is_fitted)
+        values = fitted.measured[block.entries] - fitted.model[block.entries]
+        values[: len(series)] = fitted.measured[series.entries] - signals[others].sum(axis=0)
+        channels[key] = Channel(system, series, block, values)
+    if (path := path_of(system, orbit.name)) and len(path[0]) >= 2 * _FEWEST_EPOCHS:
+        series, values = path
+        block = Block.white(series.entries, series.errors)
+        channels[POSITIONS] = Channel(system, series, block, values)
     return channels

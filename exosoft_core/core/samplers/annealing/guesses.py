@@ -8,13 +8,8 @@ from exosoft_core.core.model.quantities import phase_at_reference
 from exosoft_core.core.model.system import Orbit
 from exosoft_core.core.orbits import elements
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR, METRES_PER_SECOND_PER_AU_YR
-from exosoft_core.core.samplers.annealing.channels import (
-    PHOTOCENTRE,
-    POSITIONS,
-    free_linear_terms,
-    probed,
-)
-from exosoft_core.core.samplers.annealing.periodogram import Channel, Solution
+from exosoft_core.core.periodogram.keplerian import Solution
+from exosoft_core.core.samplers.annealing.channels import PHOTOCENTRE, POSITIONS, Channel
 
 Values = dict[str, Array]
 
@@ -52,7 +47,7 @@ def set_orbit(
     for body in [body for body in (orbit.name, "primary") if body in channels]:
         solution = channels[body].solve(trials)
         swings[body] = solution.amplitudes[:, 0] @ [1, 1j] * (-1 if body == "primary" else 1)
-        _set_instruments(posterior, body, channels[body], solution, values, is_fitted)
+        _set_instruments(posterior, channels[body], solution, values, is_fitted)
     omega = values[orbit["omega"]]
     if swings:
         omega = np.degrees(np.angle(np.sum(list(swings.values()), axis=0)))
@@ -61,7 +56,7 @@ def set_orbit(
         sense = 1 if sky == POSITIONS else -1  # the primary moves opposite to a dark companion
         axis_mas, inclination, node, on_sky = _from_thiele_innes(sense * solution.amplitudes)
         if sky == PHOTOCENTRE:
-            _set_instruments(posterior, sky, channels[sky], solution, values, is_fitted)
+            _set_instruments(posterior, channels[sky], solution, values, is_fitted)
         turned = (
             180.0 * (np.cos(np.radians(on_sky - omega)) < 0)
             if swings
@@ -110,21 +105,14 @@ def set_orbit(
 
 
 def _set_instruments(
-    posterior: Posterior,
-    key: str,
-    channel: Channel,
-    solution: Solution,
-    values: Values,
-    is_fitted: bool,
+    posterior: Posterior, channel: Channel, solution: Solution, values: Values, is_fitted: bool
 ) -> None:
-    free = posterior.system.layout.free
+    free, block = posterior.system.layout.free, channel.adjustment.block
     values |= {
-        name: x
-        for name, x in zip(free_linear_terms(posterior), solution.nuisance.T, strict=True)
-        if name in free and x.any()
+        name: x for name, x in zip(channel.freed, solution.freed, strict=True) if name in free
     }
-    for name in probed(posterior)[key].jitters & free.keys():
-        if is_fitted or callable(channel.noise):
-            values[name] = values[name] * np.sqrt(solution.chi2 / channel.size)
+    for name in free.keys() & set(channel.series.jitters.tolist()):
+        if is_fitted or not block.is_white:
+            values[name] = values[name] * np.sqrt(solution.chi2 / block.size)
         else:
-            values[name] = np.sqrt(solution.chi2 / np.sum(channel.noise**-2.0))
+            values[name] = np.sqrt(solution.chi2 / np.sum(block.errors**-2.0))

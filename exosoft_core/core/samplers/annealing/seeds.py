@@ -11,7 +11,7 @@ from exosoft_core.core.model.system import Orbit
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.core.samplers.annealing.channels import channels_of
 from exosoft_core.core.samplers.annealing.guesses import Values, set_orbit
-from exosoft_core.core.samplers.annealing.periodogram import OVERSAMPLING, find_peaks
+from exosoft_core.core.samplers.annealing.peaks import OVERSAMPLING, find_peaks
 
 _VARIANTS, _BLIND_TRIALS = 8, 12_000
 _LEAST_ECCENTRICITY = 0.003

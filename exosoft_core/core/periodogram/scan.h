@@ -1,4 +1,4 @@
-/* The sums behind a Keplerian periodogram; see periodogram.py. */
+/* The sums behind a Keplerian periodogram; see keplerian.py. */
 #pragma once
 #include "core/orbits/kepler.h"
 

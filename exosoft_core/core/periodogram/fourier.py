@@ -1,5 +1,7 @@
 """Fourier sums over uneven times, by a fast transform (Barnett, Magland & af Klinteberg 2019)."""
 
+from functools import cache
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,6 +16,12 @@ def _kernel(cells: Array) -> Array:
     return np.exp(2.3 * _WIDTH * (np.sqrt(np.maximum(1 - (2 * cells / _WIDTH) ** 2, 0)) - 1))
 
 
+@cache
+def _quadrature() -> tuple[Array, Array]:
+    nodes, weights = np.polynomial.legendre.leggauss(2 * _NODES)
+    return nodes * _WIDTH / 2, weights * _WIDTH / 2
+
+
 class Transform:
     """Gives the sum of value * exp(2 pi i f t) for f = 0, step, ... (count - 1) step."""
 
@@ -21,8 +29,7 @@ class Transform:
         self.step, self.count = step, count
         least = max(4 * count, 4 * _WIDTH)
         self._size = min(odd << (-(-least // odd) - 1).bit_length() for odd in (1, 3, 5, 9, 15))
-        nodes, weights = np.polynomial.legendre.leggauss(2 * _NODES)
-        cells, weights = nodes * _WIDTH / 2, weights * _WIDTH / 2
+        cells, weights = _quadrature()
 
         def spectrum(places: Array) -> Array:
             angles = 2 * np.pi * np.outer(places, cells) / self._size
