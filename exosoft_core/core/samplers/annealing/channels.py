@@ -1,13 +1,14 @@
 """The measurements that show one companion, less what the other companions make of them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.linearised import Linearised
 from exosoft_core.core.model.motion import motion
 from exosoft_core.core.model.posterior import Posterior
-from exosoft_core.core.model.residuals import Residuals, residuals
+from exosoft_core.core.model.residuals import Residuals
 from exosoft_core.core.model.system import Orbit, System
 from exosoft_core.core.periodogram.adjustment import Adjustment
 from exosoft_core.core.periodogram.block import Block
@@ -20,9 +21,19 @@ _FEWEST_EPOCHS = 3
 
 
 class Channel(KeplerianSums):
-    """A series, with those of the linear terms free that move it. `freed` are their names."""
+    """A series, with those of the linear terms free that move it. `freed` are their names.
 
-    def __init__(self, system: System, series: Series, block: Block, values: Array):
+    The other orbits adjust along their `slopes`, unless that would leave little to fit.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        series: Series,
+        block: Block,
+        values: Array,
+        slopes: Sequence[Array] = (),
+    ):
         multipliers = {} if series.shows == "position" else system.linear.multipliers
         design = {name: one[series.entries] for name, one in multipliers.items()}
         self.freed = [
@@ -30,8 +41,11 @@ class Channel(KeplerianSums):
         ]
         for name in [name for name in design if name in system.layout.fixed]:
             values[: len(series)] -= design[name] * system.layout.fixed[name]
-        columns = np.reshape([design[name] for name in self.freed], (len(self.freed), len(series)))
-        adjustment = Adjustment.of(block, values).freeing(columns.T)
+        columns = [design[name] for name in self.freed]
+        if 2 * (len(columns) + len(slopes)) < len(series):
+            columns += [one[series.entries] for one in slopes]
+        matrix = np.reshape(columns, (len(columns), len(series))).T
+        adjustment = Adjustment.of(block, values).freeing(matrix)
         super().__init__(series, adjustment, system.reference_mjd)
 
 
@@ -52,14 +66,18 @@ def channels_of(
 ) -> dict[str, Channel]:
     """Less the signals of the other companions that are `placed`, as in `base`.
 
-    `is_fitted` says whether the jitters in `base` are better than a guess.
+    `is_fitted` says whether the jitters in `base` are better than a guess. If so, and this orbit
+    is among the `placed`, the whole is a summit, and the others are free to make room for it.
     """
     system, channels = posterior.system, dict[str, Channel]()
     others = [one in placed and one != orbit for one in system.orbits]
     every = [one for one in series_of(system) if one.body in ("primary", orbit.name)]
-    if every := [one for one in every if len(one) >= _FEWEST_EPOCHS]:
-        fitted = residuals(posterior, base)
-    for series in every:
+    linearised, slopes = Linearised(posterior, base, 0 * base), []
+    if is_fitted and orbit in placed and (names := {one.name for one in placed} - {orbit.name}):
+        derivatives = linearised.derivatives.items()
+        slopes = [one for name, one in derivatives if name.rpartition(".")[0] in names]
+    for series in [one for one in every if len(one) >= _FEWEST_EPOCHS]:
+        fitted = linearised.fitted
         moved = motion(posterior, base[None], series.mjd, series.body, False)
         key, signals = series.body, moved.velocity[0]
         if series.shows != "velocity":
@@ -68,7 +86,7 @@ def channels_of(
         block = _block(series, fitted, is_fitted)
         values = fitted.measured[block.entries] - fitted.model[block.entries]
         values[: len(series)] = fitted.measured[series.entries] - signals[others].sum(axis=0)
-        channels[key] = Channel(system, series, block, values)
+        channels[key] = Channel(system, series, block, values, slopes)
     if (path := path_of(system, orbit.name)) and len(path[0]) >= 2 * _FEWEST_EPOCHS:
         series, values = path
         block = Block.white(series.entries, series.errors)

@@ -109,7 +109,7 @@ def _set_instruments(
 ) -> None:
     free, block = posterior.system.layout.free, channel.adjustment.block
     values |= {
-        name: x for name, x in zip(channel.freed, solution.freed, strict=True) if name in free
+        name: x for name, x in zip(channel.freed, solution.freed, strict=False) if name in free
     }
     for name in free.keys() & set(channel.series.jitters.tolist()):
         if is_fitted or not block.is_white:

@@ -14,6 +14,8 @@ from exosoft_core.core.samplers.cores import in_parallel
 
 OVERSAMPLING = 5
 MOST_FREQUENCIES = 400_000
+_WHITENING, _TRANSFORM = 15, 300
+"""The costs of a value under a process, and of a frequency or a pair of times in Fourier sums."""
 
 
 def _log_gain(channel: KeplerianSums, gain: Array) -> Array:
@@ -34,7 +36,10 @@ def _score(channels: Sequence[KeplerianSums], trials: Array) -> Array:
 
 
 def _fourier_pays(channel: KeplerianSums, n_wanted: int, n_from_zero: int) -> bool:
-    return False
+    """Both ways give the same scores. Costs are in the kernel's time for one value of one trial."""
+    size, is_correlated = len(channel.series), channel.adjustment.block.weights is None
+    direct = size * n_wanted * (_WHITENING if is_correlated else 1)
+    return direct > _TRANSFORM * (n_from_zero + is_correlated * size**2)
 
 
 def _circles(

@@ -119,8 +119,9 @@ class Seeder:
     ) -> tuple[Array, Array, Array]:
         """[peak, variant]: copies of `base` with this orbit there, and their fits; then scores."""
         posterior = self.posterior
-        channels = channels_of(posterior, orbit, base, placed, self.is_fitted)
-        if not channels or posterior.prior_only:
+        if posterior.prior_only or not (
+            channels := channels_of(posterior, orbit, base, placed, self.is_fitted)
+        ):
             return np.empty((0, _VARIANTS, len(base))), np.empty((0, _VARIANTS)), np.empty(0)
         blind = self._blind_trials(orbit) * [1, not circular, 1]
         n_peaks, tries = (
