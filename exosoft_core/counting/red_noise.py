@@ -38,11 +38,8 @@ def deviances(
     freed = without.freeing(signal).basis[:, without.basis.shape[1] :]
     vectors = np.column_stack([without.residual, freed])
     along = turn.T @ (process.T @ vectors) / np.sqrt(series.weights.mean())
-    dof, found = without.dof, []
-    for variance in _VARIANCES:
-        widened = 1 + variance * np.maximum(sizes, 0)
-        products = vectors.T @ vectors - along.T @ (along * (variance / widened)[:, None])
-        gain = products[0, 1:] @ np.linalg.solve(products[1:, 1:], products[0, 1:])
-        chi2 = np.maximum([products[0, 0], products[0, 0] - gain], 1e-12)
-        found.append(dof * np.log(chi2) + np.log(widened).sum())
-    return np.min(found, axis=0)
+    widened = 1 + np.outer(_VARIANCES, np.maximum(sizes, 0))
+    products = vectors.T @ vectors - along.T @ (along * (_VARIANCES[:, None] / widened)[..., None])
+    gains = products[:, :1, 1:] @ np.linalg.solve(products[:, 1:, 1:], products[:, 1:, :1])
+    chi2 = np.maximum([products[:, 0, 0], products[:, 0, 0] - gains[:, 0, 0]], 1e-12)
+    return np.min(without.dof * np.log(chi2) + np.log(widened).sum(axis=1), axis=1)

@@ -36,7 +36,8 @@ def _peak(peak: Peak) -> Json:
     }
 
 
-def _signals(peaks: Peaks, narrowed: Narrowed) -> Iterator[Json]:
+def described(peaks: Peaks, narrowed: Narrowed) -> Iterator[Json]:
+    """The significant peaks, with what their periods give away."""
     series = peaks.first.series
     coincidences, others = Coincidences(series, narrowed.linearised), fitted_tones(narrowed)
     tones = [Tone("a stronger signal", one.frequency, one.strength) for one in peaks.significant]
@@ -68,7 +69,7 @@ def search_residuals(stored: Analysed) -> list[Json]:
                 "unit": UNITS[series.shows],
                 "span_days": series.span_days,
                 "period_range_days": [1 / frequencies[-1], 1 / frequencies[0]],
-                "signals": list(_signals(peaks, narrowed)),
+                "signals": list(described(peaks, narrowed)),
                 "highest_left": _peak(peaks.highest_left),
                 "limits": detection_limits(stored, peaks.last) if is_primary else None,
                 "redundancy": peaks.last.redundancy,

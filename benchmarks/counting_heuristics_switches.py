@@ -1,0 +1,140 @@
+"""The special cases of counting/ and of the seeding's peaks, each with the edit that removes it."""
+
+import inspect
+import textwrap
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import NamedTuple
+from unittest.mock import patch
+
+ANNEALING = "core.samplers.annealing"
+
+
+class Switch(NamedTuple):
+    module: str
+    target: str
+    """A function or a method, in whose source `old` becomes `new`; or a table that loses `old`."""
+    old: str
+    new: str = ""
+
+    @contextmanager
+    def off(self) -> Iterator[None]:
+        """Raises if what it switches is no longer there."""
+        found = import_module(f"exosoft_core.{self.module}")
+        for name in self.target.split("."):
+            found = getattr(found, name)
+        if isinstance(found, dict):
+            with patch.dict(found):
+                del found[self.old]
+                yield
+            return
+        function = getattr(found, "func", found)  # of a cached property
+        source = inspect.getsource(function)
+        if source.count(self.old) != 1:
+            raise LookupError(f"{self.module}.{self.target} does not hold `{self.old}` just once")
+        # Inside a class, so that a method's `super()` compiles as it did.
+        edited = textwrap.indent(textwrap.dedent(source.replace(self.old, self.new)), "    ")
+        scope: dict = {}
+        exec(f"class Edited:\n{edited}", function.__globals__, scope)
+        new = vars(scope["Edited"])[function.__name__]
+        code, function.__code__ = function.__code__, getattr(new, "func", new).__code__
+        try:
+            yield
+        finally:
+            function.__code__ = code
+
+
+def _spectrum(*edit: str) -> Switch:
+    return Switch("counting.spectrum", *edit)
+
+
+def _peaks(*edit: str) -> Switch:
+    return Switch("counting.peaks", *edit)
+
+
+def _period(method: str, *edit: str) -> Switch:
+    return Switch("counting.coincidences", f"Coincidences.{method}", *edit)
+
+
+def _cycle(table: str, name: str) -> Switch:
+    return Switch("counting.coincidences", table, name)
+
+
+def _orbit(method: str, *edit: str) -> Switch:
+    return Switch("counting.orbit_tests", f"OrbitTests.{method}", *edit)
+
+
+def _seeding(module: str, *edit: str) -> Switch:
+    return Switch(f"{ANNEALING}.{module}", *edit)
+
+
+SWITCHES = {
+    "a night's exposures count as fewer": _spectrum(
+        "redundancy_of", "excess.sum() <= 2.5", "True or 2.5"
+    ),
+    "only if that is clear": _spectrum("redundancy_of", "2.5", "0"),
+    "only with ten nights": _spectrum("redundancy_of", "_FEWEST_NIGHTS", "0"),
+    "and the top peak is fitted first": _peaks(
+        "find_peaks", "_freeing(series, adjusted, top)", "adjusted"
+    ),
+    "least scatter": _spectrum("Spectrum.chi2", "_LEAST_SCATTER", "1e-9"),
+    "more under a process": _spectrum("Spectrum.chi2", "else 1", "else _LEAST_SCATTER"),
+    "aliases by a log-uniform prior": _peaks(
+        "log_odds", "frequencies * spectrum.series.span_days", "0 * frequencies"
+    ),
+    "lower under 2 days": _peaks("log_odds", "_RARER", "1"),
+    "several candidate peaks": _peaks("_candidates", "< FALSE_ALARM", "< 0"),
+    "only the high ones": _peaks("_candidates", "_CLOSE", "0"),
+    "a peak's frequency is freed": _peaks("_freeing", "[waves, drifting]", "[waves]"),
+    "aliases are settled last": _peaks("_aliases", "> 0.5", "> np.inf"),
+    "longer than the data": _period("doubts", "< 1:", "< 0:"),
+    "a year": _cycle("_CALENDAR", "a year"),
+    "half a year": _cycle("_CALENDAR", "half a year"),
+    "a third of a year": _cycle("_CALENDAR", "a third of a year"),
+    "a lunar month": _cycle("_FROM_THE_GROUND", "a lunar month"),
+    "a solar day": _cycle("_FROM_THE_GROUND", "a solar day"),
+    "a sidereal day": _cycle("_FROM_THE_GROUND", "a sidereal day"),
+    "half a solar day": _cycle("_FROM_THE_GROUND", "half a solar day"),
+    "half a sidereal day": _cycle("_FROM_THE_GROUND", "half a sidereal day"),
+    "Gaia's precession": _period("_calendar", "_SCANNING", "{}"),
+    "daily alias of a slow change": _period("_calendar", "_SLOW", "0"),
+    "loud signals must match closely": _period("_is_loud", "_LOUD", "np.inf"),
+    "indicators": _period("doubts", "self._in_indicators(tone)", "()"),
+    "harmonics of the rotation": _period("_in_indicators", "(1, 2, 3)", "(1,)"),
+    "spread of the rotation": _period("_in_indicators", "_ROTATION_SPREAD", "0"),
+    "flares are clipped": Switch(
+        "counting.indicators", "_adjustment", "-_FLARE_SIGMAS, _FLARE_SIGMAS", "-np.inf, np.inf"
+    ),
+    "beats": _period("_echoes", "cycles > 10", "False"),
+    "harmonic of an orbit": _period("_echoes", "in_step and", "False and"),
+    "alias of an orbit": _period("_echoes", "weak and (shift", "False and (shift"),
+    "only of a far stronger one": _period("_echoes", "_ECHO", "1"),
+    "the less likely of two aliases": Switch(
+        "counting.signals", "_doubts", "if rivals", "if False"
+    ),
+    "offsets could make it": _orbit("doubts", "self._offsets()", "()"),
+    "unless the rest is sure": _orbit("_offsets", "_SURE", "np.inf"),
+    "a longer alias fits": _orbit("doubts", "self._longer_alias()", "()"),
+    "eccentric spike": _orbit("doubts", "self._spike()", "()"),
+    "halves differ": _orbit("_coherence", "(2, 4)", "(4,)"),
+    "quarters differ": _orbit("_coherence", "(2, 4)", "(2,)"),
+    "instruments differ": _orbit("_coherence", "elif self", "elif False and self"),
+    "by a tenth of the power": _orbit("_changes", "_UNSTEADY", "0"),
+    "correlated noise": _orbit("doubts", "self._red_noise()", "()"),
+    "on three time scales": _orbit("_red_noise", "(0.03, 0.2, 1.0)", "(0.2, 0.2, 0.2)"),
+    "quasi-periodic noise": _orbit("_red_noise", "_SPOT_TURNS", "()"),
+    "which pays for its period": _orbit("_red_noise", "_SPOT_COST", "0"),
+    "a weak signal that keeps its gain": _orbit("_red_noise", "_KEPT", "1e9"),
+    "other orbits keep their shapes": _orbit("__init__", '("eccentricity", "omega")', "()"),
+    "circles on a grid": _seeding("peaks", "find_peaks", "in scored]", "in scored[1:]]"),
+    "eccentric trials from the prior": _seeding(
+        "peaks", "find_peaks", "in scored]", "in scored[:1]]"
+    ),
+    "eccentricity is penalised": _seeding("peaks", "_score", "2 * np.log1p", "0 * np.log1p"),
+    "a perfect fit gains no more": _seeding("peaks", "_log_gain", "0) + half)", "0) + 1e-9)"),
+    "slow peaks are narrower": _seeding("peaks", "_best_of_each_peak", "2 * np.log", "0 * np.log"),
+    "a floor under the errors": _seeding("channels", "_block", "0.7", "0"),
+    "other orbits adjust": _seeding("channels", "channels_of", "if is_fitted and", "if False and"),
+    "unless the values are few": _seeding("channels", "Channel.__init__", "if 2 *", "if 0 *"),
+}
