@@ -31,6 +31,7 @@ from exosoft_core.core.samplers.packing import (
 )
 from exosoft_core.core.samplers.replicas import Replicas
 from exosoft_core.core.samplers.shotgun import run_shotgun
+from exosoft_core.core.samplers.stopping import Goal
 from exosoft_core.core.samplers.tuning.tuned import Tuned
 from exosoft_core.fitting.ensemble import Ensemble
 from exosoft_core.fitting.records import IN_MEMORY, Records, Stage
@@ -70,12 +71,15 @@ def sample(
     if settings.ess < earlier:
         checkpoint.set_aside(f"is from a run to a larger `ess`, {earlier}")
     checkpoint.tree["ess"] = settings.ess
+    goal = Goal(settings.ess, settings.max_steps, settings.max_attempts)
     if settings.method in METHODS and tuned:
         outcome = run_chains(
-            METHODS[settings.method], replicas, settings, annealed, tuned, checkpoint, to_beat
+            METHODS[settings.method], replicas, goal, annealed, tuned, checkpoint, to_beat
         )
     else:  # which is also exact when there are only linear terms
-        outcome = run_shotgun(replicas, settings, tuned, checkpoint)
+        if settings.method == "monte_carlo":
+            replicas.posterior.check_exact_draws()
+        outcome = run_shotgun(replicas, goal, tuned, checkpoint)
     draws = outcome.draws
     best = (
         best_fit(draws.tuned[0].coordinates, draws.flat_points, replicas.generator("best"))

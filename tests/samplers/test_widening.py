@@ -7,11 +7,11 @@ from samplers.skies import orbit, star, velocities
 from exosoft_core.assembly.problem import Problem
 from exosoft_core.core.samplers.checkpoint import Checkpoint
 from exosoft_core.core.samplers.replicas import Replicas
+from exosoft_core.fitting.driver import fit_problem
 from exosoft_core.fitting.widening import widened
 from exosoft_core.results.analysis.analysed import Analysed
+from exosoft_core.results.store.posterior import write_stored
 from exosoft_core.settings.schema import Sampler
-from exosoft_core.stages.fit_setup import Setup
-from exosoft_core.stages.sample import draw
 
 BLACK_HOLE = [velocities(20, 3000, 1500)], orbit(30, 4, 0.3)
 
@@ -24,8 +24,8 @@ def tuned_for(problem, count=1):
 
 def test_a_black_hole_is_not_held_to_ten_solar_masses(tmp_path):
     problem = star(*BLACK_HOLE)
-    replicas, annealed, tuned = tuned_for(problem, 2)
-    draw(Setup(tmp_path, problem, Sampler(ess=500, replicas=2), replicas, ""), annealed, tuned)
+    fit = fit_problem(problem, Sampler(ess=500, replicas=2))
+    write_stored(Analysed.of(fit), tmp_path / "posterior.nc")
     stored = Analysed.read(tmp_path / "posterior.nc")
     masses = stored.draws["b.minimum_mass"]
     assert np.median(masses) == pytest.approx(30, abs=4 * masses.std()) and masses.std() < 3

@@ -110,3 +110,16 @@ INLINE void place_in_plane(const Eccentricity *restrict e, const double *phase, 
         y[l] = e->root[l] * at.sine[l];
     }
 }
+
+/* The u and v of a velocity, or else the x and y of a place, to about a millionth. */
+INLINE void rough_basis(const Eccentricity *e, const double *phase, const double *turns_per_day,
+                        double days, int circular, int velocity, double *restrict u, double *restrict v) {
+    Singles sine, cosine;
+    if (circular) roughly_at(e, phase, turns_per_day, days, 1, sine, cosine);
+    else roughly_at(e, phase, turns_per_day, days, 0, sine, cosine);
+    EACH_LANE {
+        double rate = velocity ? e->root[l] * (1 / (1 - e->single[l] * cosine[l])) : 0;
+        u[l] = velocity ? rate * e->root[l] * cosine[l] : cosine[l] - e->value[l];
+        v[l] = (velocity ? -rate : e->root[l]) * sine[l];
+    }
+}

@@ -17,10 +17,9 @@ from exosoft_core.core.samplers.draws import Draws, Outcome
 from exosoft_core.core.samplers.evidence import evidences_disagree
 from exosoft_core.core.samplers.packing import Tree, listed, numbered
 from exosoft_core.core.samplers.replicas import Replicas
-from exosoft_core.core.samplers.stopping import ROUND, Chains, Limit, Plan, Stop, Thin
+from exosoft_core.core.samplers.stopping import ROUND, Chains, Goal, Limit, Plan, Stop, Thin
 from exosoft_core.core.samplers.tuning.adaptation import Earlier
 from exosoft_core.core.samplers.tuning.tuned import Tuned
-from exosoft_core.settings.schema import Sampler
 
 log = logging.getLogger(__name__)
 progress = logging.getLogger("exosoft_core.progress")
@@ -34,14 +33,14 @@ class _Attempt:
     def __init__(
         self,
         replicas: Replicas,
-        settings: Sampler,
+        goal: Goal,
         methods: list[Method],
         checkpoint: Checkpoint,
         number: int,
     ):
-        self.replicas, self.settings, self.methods, self.checkpoint = (
+        self.replicas, self.goal, self.methods, self.checkpoint = (
             replicas,
-            settings,
+            goal,
             methods,
             checkpoint,
         )
@@ -77,9 +76,7 @@ class _Attempt:
 
     def _affordable(self) -> int:
         """How many more draws `max_steps` allows."""
-        return (
-            (self.settings.max_steps or sys.maxsize) - self.state["steps"]
-        ) // self._steps_per_draw
+        return ((self.goal.max_steps or sys.maxsize) - self.state["steps"]) // self._steps_per_draw
 
     def _advance(self, n_kept: int) -> None:
         def work(replica: int) -> tuple[np.ndarray, ...]:
@@ -162,7 +159,7 @@ class _Attempt:
         """Runs the chains to this many draws, and says how they are."""
         reached, (ess, slowest, disputed) = self._reach(length), self.draws.health
         chains = Chains(
-            count=self.n_chains,
+            n_chains=self.n_chains,
             length=length,
             thinning=self.state["thinning"],
             affordable=max(self._affordable(), 0) if reached else -1,
@@ -213,7 +210,7 @@ class _Attempt:
 def run_chains(
     method: type[Method],
     replicas: Replicas,
-    settings: Sampler,
+    goal: Goal,
     annealed: list[Annealed],
     tuned: list[Tuned],
     checkpoint: Checkpoint,
@@ -221,14 +218,14 @@ def run_chains(
 ) -> Outcome:
     """Samples, and whenever that fails anneals and tunes again, up to `max_attempts` times."""
     earlier = list[Earlier]()
-    for number in range(settings.max_attempts):
+    for number in range(goal.max_attempts):
         if number:
             annealed = replicas.anneal(checkpoint, number, annealed)
             tuned = replicas.tune(annealed, checkpoint, number, earlier)
         if number < checkpoint.tree.get("run", {}).get("attempt", 0):
             continue  # an earlier run got past this attempt
-        plan = stopping.plan(settings.ess, method.most_thinning, number, settings.max_attempts)
-        attempt = _Attempt(replicas, settings, [method(one) for one in tuned], checkpoint, number)
+        plan = stopping.plan(goal.ess, method.most_thinning, number, goal.max_attempts)
+        attempt = _Attempt(replicas, goal, [method(one) for one in tuned], checkpoint, number)
         limit = attempt.run(plan)
         has_lost = max(attempt.draws.evidences).log < evidence_to_beat
         if not stopping.tries_again(limit, plan, has_lost):

@@ -16,8 +16,8 @@ from exosoft_core.core.samplers.checkpoint import Checkpoint
 from exosoft_core.core.samplers.draws import Draws, Outcome
 from exosoft_core.core.samplers.packing import Tree, listed, numbered
 from exosoft_core.core.samplers.replicas import Replicas
+from exosoft_core.core.samplers.stopping import Goal
 from exosoft_core.core.samplers.tuning.tuned import Tuned
-from exosoft_core.settings.schema import Sampler
 
 log = logging.getLogger(__name__)
 progress = logging.getLogger("exosoft_core.progress")
@@ -132,14 +132,12 @@ class _Shotgun:
 
 
 def run_shotgun(
-    replicas: Replicas, settings: Sampler, tuned: list[Tuned], checkpoint: Checkpoint
+    replicas: Replicas, goal: Goal, tuned: list[Tuned], checkpoint: Checkpoint
 ) -> Outcome:
     """Draws until `ess` is reached, or until it is clear that `max_steps` will not be enough."""
-    if settings.method == "monte_carlo":
-        replicas.posterior.check_exact_draws()
     # The estimate of the effective size is noisy even when, as here, the draws are independent.
-    held = ceil(max(1.25 * settings.ess + 500, _FEWEST_DRAWS) / replicas.count)
-    most = settings.max_steps or MOST_STEPS
+    held = ceil(max(1.25 * goal.ess + 500, _FEWEST_DRAWS) / replicas.count)
+    most = goal.max_steps or MOST_STEPS
     shotgun, count = _Shotgun(replicas, tuned, held, checkpoint), max(4, min(_BATCH, most))
     limit, needed = None, None
     while (accepted := shotgun.accepted()) < held:

@@ -19,6 +19,14 @@ _STALLED = 1.25
 Limit = Literal["disagreement", "mixing", "max_steps"]
 
 
+class Goal(NamedTuple):
+    """What a fit aims at, and what it may spend."""
+
+    ess: int
+    max_steps: int | None
+    max_attempts: int
+
+
 class Plan(NamedTuple):
     """What one attempt aims at, and what may follow it."""
 
@@ -32,7 +40,7 @@ class Plan(NamedTuple):
 class Chains(NamedTuple):
     """How far the chains have got, and their health."""
 
-    count: int
+    n_chains: int
     length: int
     """The draws asked of each."""
     thinning: int
@@ -71,7 +79,7 @@ def plan(ess: int, patience: Sequence[int], number: int, attempts: int) -> Plan:
 
 
 def wanted_ess(chains: Chains, plan: Plan) -> int:
-    return max(plan.ess, SHORTEST_CHAIN * chains.count)
+    return max(plan.ess, SHORTEST_CHAIN * chains.n_chains)
 
 
 def has_enough(chains: Chains, plan: Plan) -> bool:
@@ -81,8 +89,8 @@ def has_enough(chains: Chains, plan: Plan) -> bool:
 def next_action(chains: Chains, plan: Plan) -> Stop | RunOn | Thin:
     if chains.affordable < 0:
         return Stop("max_steps")
-    ess, length, draws = chains.ess, chains.length, chains.length * chains.count
-    least, wanted = SHORTEST_CHAIN * chains.count, wanted_ess(chains, plan)
+    ess, length, draws = chains.ess, chains.length, chains.length * chains.n_chains
+    least, wanted = SHORTEST_CHAIN * chains.n_chains, wanted_ess(chains, plan)
     mixed, enough = chains.burnt_in and ess >= least, has_enough(chains, plan)
     disagree = chains.evidences_disagree or (mixed and chains.quantiles_disagree)
     if disagree and (mixed or not plan.last):  # the last attempt still makes what draws it can

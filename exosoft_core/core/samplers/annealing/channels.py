@@ -1,70 +1,64 @@
-"""The measurements that show one companion, laid out for its periodogram."""
+"""The measurements that show one companion, less what the other companions make of them."""
 
-from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
+from collections.abc import Collection, Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
+from exosoft_core.core.model.linearised import Linearised
 from exosoft_core.core.model.paths import Paths
 from exosoft_core.core.model.posterior import Posterior
-from exosoft_core.core.model.residuals import Residuals, residuals
-from exosoft_core.core.model.system import Orbit
-from exosoft_core.core.samplers.annealing.periodogram import Channel
+from exosoft_core.core.model.residuals import Residuals
+from exosoft_core.core.model.system import Orbit, System
+from exosoft_core.core.periodogram.adjustment import Adjustment
+from exosoft_core.core.periodogram.block import Block
+from exosoft_core.core.periodogram.keplerian import KeplerianSums
+from exosoft_core.core.periodogram.series import Series, path_of, series_of
 
 POSITIONS, PHOTOCENTRE = "[positions]", "[photocentre]"
 """The keys of the astrometric channels. Those of RVs have their body's name."""
+_FEWEST_EPOCHS = 3
 
 
-@dataclass
-class Probed:
-    """The values of all kinds that show the same thing."""
+class Channel(KeplerianSums):
+    """A series, with those of the linear terms free that move it. `freed` are their names.
 
-    entries: list[NDArray[np.intp]] = field(default_factory=list)
-    mjd: list[Array] = field(default_factory=list)
-    errors: list[Array] = field(default_factory=list)
-    directions: list[Array] = field(default_factory=list)
-    jitters: set[str] = field(default_factory=set)
+    The other orbits adjust along their `slopes`, unless that would leave little to fit.
+    """
 
-
-def probed(posterior: Posterior) -> dict[str, Probed]:
-    """By the key of the channel."""
-    found, first = dict[str, Probed](), 0
-    for term in posterior.system.terms.values():
-        for probe in term.probes():
-            own = found.setdefault(
-                probe.body if probe.shows == "velocity" else PHOTOCENTRE, Probed()
-            )
-            own.entries.append(first + probe.rows)
-            own.mjd.append(term.rows["time"][probe.rows])
-            own.errors.append(term.errors[probe.rows])
-            own.directions += [] if probe.directions is None else [probe.directions]
-            own.jitters.update(term.jitters[probe.rows].tolist())
-        first += len(term.measured)
-    return found
-
-
-def free_linear_terms(posterior: Posterior) -> list[str]:
-    """The columns of every channel's design."""
-    system = posterior.system
-    return [name for name in system.linear.multipliers if name not in system.layout.fixed]
+    def __init__(
+        self,
+        system: System,
+        series: Series,
+        block: Block,
+        values: Array,
+        slopes: Sequence[Array] = (),
+    ):
+        multipliers = {} if series.shows == "position" else system.linear.multipliers
+        design = {name: one[series.entries] for name, one in multipliers.items()}
+        self.freed = [
+            name for name, one in design.items() if name not in system.layout.fixed and one.any()
+        ]
+        for name in [name for name in design if name in system.layout.fixed]:
+            values[: len(series)] -= design[name] * system.layout.fixed[name]
+        columns = [design[name] for name in self.freed]
+        if 2 * (len(columns) + len(slopes)) < len(series):
+            columns += [one[series.entries] for one in slopes]
+        matrix = np.reshape(columns, (len(columns), len(series))).T
+        adjustment = Adjustment.of(block, values).freeing(matrix)
+        super().__init__(series, adjustment, system.reference_mjd)
 
 
-def _noise(
-    fitted: Residuals, entries: NDArray[np.intp], stated: Array, is_fitted: bool
-) -> Array | Callable[[Array], Array]:
-    correlated = [one for one in fitted.covariances if not one.is_diagonal]
-    if not any(np.isin(entries, one.entries).any() for one in correlated):
-        # A floor under the errors stands in for jitter, so that no few values rule the search.
-        return fitted.error[entries] if is_fitted else np.hypot(stated, 0.7 * np.median(stated))
+def probed(posterior: Posterior) -> list[Series]:
+    return series_of(posterior.system)
 
-    def whiten(columns: Array) -> Array:
-        whole = np.zeros((len(fitted.model), columns.shape[1]))
-        whole[entries] = columns
-        return fitted.whiten(whole)
 
-    return whiten
+def _block(series: Series, fitted: Residuals, is_fitted: bool) -> Block:
+    block = Block(series.entries, fitted.covariances)
+    if is_fitted or not block.is_white:
+        return block
+    # A floor under the errors stands in for jitter, so that no few values rule the peaks.
+    return Block.white(series.entries, np.hypot(series.errors, 0.7 * np.median(series.errors)))
 
 
 def channels_of(
@@ -72,35 +66,30 @@ def channels_of(
 ) -> dict[str, Channel]:
     """Less the signals of the other companions that are `placed`, as in `base`.
 
-    `is_fitted` says whether the jitters in `base` are better than a guess.
+    `is_fitted` says whether the jitters in `base` are better than a guess. If so, and this orbit
+    is among the `placed`, the whole is a summit, and the others are free to make room for it.
     """
     system, channels = posterior.system, dict[str, Channel]()
     others = [one.name for one in placed if one != orbit]
-    fixed = [name for name in system.linear.multipliers if name in system.layout.fixed]
-    known = system.linear.matrix(fixed) @ np.array([system.layout.fixed[name] for name in fixed])
-    design, fitted = system.linear.matrix(free_linear_terms(posterior)), residuals(posterior, base)
-    for key, own in probed(posterior).items():
-        entries = np.concatenate(own.entries)
-        mjd, stated = np.concatenate(own.mjd), np.concatenate(own.errors)
-        if key not in ("primary", orbit.name, PHOTOCENTRE) or len(entries) < 3:
-            continue
-        directions = np.concatenate(own.directions) if own.directions else None
-        moved = Paths(posterior, base[None], "primary" if own.directions else key)
-        if directions is None:
-            signals = moved.velocities(mjd, others)[0]
+    every = [one for one in series_of(system) if one.body in ("primary", orbit.name)]
+    linearised, slopes = Linearised(posterior, base, 0 * base), []
+    if is_fitted and orbit in placed and (names := {one.name for one in placed} - {orbit.name}):
+        derivatives = linearised.derivatives.items()
+        slopes = [one for name, one in derivatives if name.rpartition(".")[0] in names]
+    for series in [one for one in every if len(one) >= _FEWEST_EPOCHS]:
+        fitted = linearised.fitted
+        paths = Paths(posterior, base[None], series.body)
+        if series.shows == "velocity":
+            key, signals = series.body, paths.velocities(series.mjd, others)[0]
         else:
-            offsets = moved.offsets_mas(mjd, others)[0]
-            signals = offsets.imag * directions[:, 0] + offsets.real * directions[:, 1]
-        left = (system.linear.measured - known)[entries] - signals
-        channels[key] = Channel(
-            mjd - system.reference_mjd,
-            _noise(fitted, entries, stated, is_fitted),
-            left[:, None],
-            directions is None,
-            design[entries],
-            directions,
-        )
-    for term in system.terms.values():
-        if (path := term.positions(orbit.name)) and len(path[0]) >= 3:
-            channels[POSITIONS] = Channel(path[0] - system.reference_mjd, path[2], path[1], False)
+            offsets, (east, north) = paths.offsets_mas(series.mjd, others)[0], series.directions.T
+            key, signals = PHOTOCENTRE, offsets.imag * east + offsets.real * north
+        block = _block(series, fitted, is_fitted)
+        values = fitted.measured[block.entries] - fitted.model[block.entries]
+        values[: len(series)] = fitted.measured[series.entries] - signals
+        channels[key] = Channel(system, series, block, values, slopes)
+    if (path := path_of(system, orbit.name)) and len(path[0]) >= 2 * _FEWEST_EPOCHS:
+        series, values = path
+        block = Block.white(series.entries, series.errors)
+        channels[POSITIONS] = Channel(system, series, block, values)
     return channels

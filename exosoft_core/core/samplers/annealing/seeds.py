@@ -11,7 +11,7 @@ from exosoft_core.core.model.system import Orbit
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.core.samplers.annealing.channels import channels_of
 from exosoft_core.core.samplers.annealing.guesses import Values, set_orbit
-from exosoft_core.core.samplers.annealing.periodogram import OVERSAMPLING, find_peaks
+from exosoft_core.core.samplers.annealing.peaks import OVERSAMPLING, find_peaks
 
 _VARIANTS, _BLIND_TRIALS = 8, 12_000
 _LEAST_ECCENTRICITY = 0.003
@@ -119,8 +119,9 @@ class Seeder:
     ) -> tuple[Array, Array, Array]:
         """[peak, variant]: copies of `base` with this orbit there, and their fits; then scores."""
         posterior = self.posterior
-        channels = channels_of(posterior, orbit, base, placed, self.is_fitted)
-        if not channels or posterior.prior_only:
+        if posterior.prior_only or not (
+            channels := channels_of(posterior, orbit, base, placed, self.is_fitted)
+        ):
             return np.empty((0, _VARIANTS, len(base))), np.empty((0, _VARIANTS)), np.empty(0)
         blind = self._blind_trials(orbit) * [1, not circular, 1]
         n_peaks, tries = (

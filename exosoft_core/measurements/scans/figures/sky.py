@@ -15,9 +15,9 @@ from exosoft_core.figures.drawing.plot import Panel, Plot, in_pairs
 from exosoft_core.figures.drawing.timeline import even_phases
 from exosoft_core.figures.drawing.wording import years
 from exosoft_core.measurements.astrometry.figures.sky import label_sky, view_of
-from exosoft_core.measurements.scans.core.geometry import earth_au, parallax_axes
 from exosoft_core.measurements.scans.figures.points import Scans, keys_of, missions
 from exosoft_core.measurements.scans.forecast import barycentre
+from exosoft_core.measurements.scans.reader.parallax import earth_au, parallax_axes
 
 _PATH: style.Options = style.BEST | {"linewidth": 0.5}
 _TO_PERIASTRON: style.Options = style.GUIDE | {"linestyle": ":", "color": "black"}

@@ -3,8 +3,8 @@
 import numpy as np
 
 from exosoft_core.core.model.observations import Rows
-from exosoft_core.measurements.scans.core.geometry import parallax_axes, parallax_factors
 from exosoft_core.measurements.scans.entry import ScanKeys
+from exosoft_core.measurements.scans.reader.parallax import parallax_axes, parallax_factors
 from exosoft_core.reading.plausibility import Doubts, Survey
 from exosoft_core.tables.findings import Findings
 from exosoft_core.tables.numbers import NumberReader

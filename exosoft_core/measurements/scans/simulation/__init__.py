@@ -8,8 +8,9 @@ from exosoft_core.arrays import Array
 from exosoft_core.assembly import simulated
 from exosoft_core.core.model.observations import Observations
 from exosoft_core.errors import InputError
-from exosoft_core.measurements.scans.core.geometry import earth_au, parallax_factors, triad
+from exosoft_core.measurements.scans.core.geometry import triad
 from exosoft_core.measurements.scans.entry import SimulatedScanKeys
+from exosoft_core.measurements.scans.reader.parallax import earth_au, parallax_factors
 from exosoft_core.settings.simulation import SimulatedData
 
 _LIGHT_DAYS_PER_AU = 499.005 / 86_400

@@ -1,19 +1,6 @@
-/* The sums behind a Keplerian periodogram; see periodogram.py. */
+/* The sums behind a Keplerian periodogram; see keplerian.py. */
 #pragma once
-#include "core/orbits/kepler.h"
-
-/* Given its period, eccentricity and phase, an orbit's signal is linear in u and v. */
-INLINE void set_shape(const Eccentricity *e, const Row *trial, double days, int circular, int velocity,
-                      double *restrict u, double *restrict v) {
-    Singles sine, cosine;
-    if (circular) roughly_at(e, trial[2], trial[0], days, 1, sine, cosine);
-    else roughly_at(e, trial[2], trial[0], days, 0, sine, cosine);
-    EACH_LANE {
-        double rate = velocity ? e->root[l] * (1 / (1 - e->single[l] * cosine[l])) : 0;
-        u[l] = velocity ? rate * e->root[l] * cosine[l] : cosine[l] - e->value[l];
-        v[l] = (velocity ? -rate : e->root[l]) * sine[l];
-    }
-}
+#include "core/orbits/conic.h"
 
 /* A trial is (turns per day, eccentricity, phase). For each, `sums` gets uu, uv and vv under each
  * column of weights, then the plain sums of u and of v times each series. Without weights it gets
@@ -33,8 +20,8 @@ static int scan(size_t n, const double *trials, int n_epochs, const double *days
         for (int l = 0; l < LANES; l++) circular &= trial[1][l] == 0;
         memset(total, 0, n_sums * sizeof(Row));
         for (int j = 0; j < n_epochs; j++) {
-            set_shape(&e, trial, days[j], circular, velocity, n_weights ? u : total[j],
-                      n_weights ? v : total[n_epochs + j]);
+            rough_basis(&e, trial[2], trial[0], days[j], circular, velocity, n_weights ? u : total[j],
+                        n_weights ? v : total[n_epochs + j]);
             for (int i = 0; i < n_weights; i++) {
                 const double weight = weights[(size_t)j * n_weights + i];
                 EACH_LANE {
