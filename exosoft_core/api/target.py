@@ -29,10 +29,8 @@ class LoadedTarget:
     @cached_property
     def _annealed(self) -> Annealed:
         if not self.posterior.names:
-            raise InputError(
-                f"{self.name} has no sampled parameter, so there is nothing to search."
-            )
-        return anneal(self.posterior, np.random.default_rng([self.seed, 0]))
+            raise InputError(f"{self.name} has no sampled parameter, so there is nothing to find.")
+        return anneal(self.posterior, np.random.default_rng([self.seed, 0]), must_cool=True)
 
     @property
     def best_points(self) -> Array:

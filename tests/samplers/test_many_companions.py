@@ -12,8 +12,8 @@ from wide import wide
 
 from exosoft_core.assembly.truth import reported_truth
 from exosoft_core.core.kernel.compiled import LANES
+from exosoft_core.core.samplers.annealing.annealing import anneal
 from exosoft_core.core.samplers.annealing.newton import climb, summits
-from exosoft_core.core.samplers.annealing.one_by_one import search_one_by_one
 from exosoft_core.core.samplers.annealing.start import Start
 from exosoft_core.core.samplers.coordinates.choice import plain_choice, plain_coordinates
 from exosoft_core.core.samplers.coordinates.labels import Labels, columns_of
@@ -92,7 +92,7 @@ def test_a_climb_ends_where_scipy_does_and_has_the_mass_of_the_evidence():
 def test_two_round_orbits_in_resonance_are_not_taken_for_one_eccentric():
     truth = orbit("0.3 Mjup", "50.05 d", 0.0, 200) | orbit("1 Mjup", "100 d", 0.0, name="c")
     problem = star([velocities(90, 2000, 1)], truth)
-    found = search_one_by_one(problem.posterior, np.random.default_rng(1))
+    found = anneal(problem.posterior, np.random.default_rng(1))
     best = problem.posterior.parameters(found.best_points[:1])
     assert 365.25 * np.array([best["b.period"], best["c.period"]]).T[0] == pytest.approx(
         [50.05, 100], rel=0.003

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.samplers.tuning.mixture import Mixture, log_product
+from exosoft_core.core.samplers.tuning.mixture import Mixture
 from exosoft_core.core.samplers.tuning.proposal import Proposal
 
 _PROPOSALS = 4096
@@ -37,15 +37,12 @@ def _draw(
 
 def bridge(proposal: Proposal, points: Array, generator: np.random.Generator) -> Evidence:
     """From posterior draws, in the order in which their chains made them."""
-    coordinates, factors = proposal.coordinates, [proposal.mixtures[i] for i in proposal.factors]
-    products = [proposal.mixtures[:1], *[factors] * bool(factors)]
+    coordinates = proposal.coordinates
 
     def excess(positions: Array) -> Array:
-        densities = [log_product(product, positions) for product in products]
-        offered = np.logaddexp.reduce(densities, axis=0) - np.log(len(products))
-        return np.add(*coordinates.evaluate(positions)) - offered
+        return np.add(*coordinates.evaluate(positions)) - proposal.log_density(positions)
 
-    drawn = [_draw(product, _PROPOSALS, generator) for product in products]
+    drawn = [_draw(product, _PROPOSALS, generator) for product in proposal.products]
     proposed, inside = map(np.concatenate, zip(*drawn, strict=True))
     own = excess(coordinates.to_positions(points[:: len(points) // _PROPOSALS + 1]))
     offered = np.where(inside, excess(proposed), -np.inf)

@@ -18,7 +18,6 @@ from exosoft_core.core.samplers.evidence import evidences_disagree
 from exosoft_core.core.samplers.packing import Tree, listed, numbered
 from exosoft_core.core.samplers.replicas import Replicas
 from exosoft_core.core.samplers.stopping import ROUND, Chains, Goal, Limit, Plan, Stop, Thin
-from exosoft_core.core.samplers.tuning.adaptation import Earlier
 from exosoft_core.core.samplers.tuning.tuned import Tuned
 
 log = logging.getLogger(__name__)
@@ -217,7 +216,7 @@ def run_chains(
     evidence_to_beat: float = -np.inf,
 ) -> Outcome:
     """Samples, and whenever that fails anneals and tunes again, up to `max_attempts` times."""
-    earlier = list[Earlier]()
+    earlier = None
     for number in range(goal.max_attempts):
         if number:
             annealed = replicas.anneal(checkpoint, number, annealed)
@@ -230,14 +229,11 @@ def run_chains(
         has_lost = max(attempt.draws.evidences).log < evidence_to_beat
         if not stopping.tries_again(limit, plan, has_lost):
             break
-        earlier = [
-            Earlier(one.proposal, points)
-            for one, points in zip(tuned, attempt.draws.points, strict=True)
-        ]
+        earlier = attempt.draws.points
         trouble = (
             "The replicas disagree" if limit == "disagreement" else "The chains mix too slowly"
         )
-        log.info("%s, so attempt %d searches and tunes harder.", trouble, number + 2)
+        log.info("%s, so attempt %d anneals and tunes harder.", trouble, number + 2)
     record = attempt.record() | {"attempts": number + 1, "limit": limit}
     record["annealing_agreed"] = [bool(one.agreed) for one in annealed]
     record["one_by_one"] = all(one.one_by_one for one in annealed)

@@ -7,9 +7,9 @@ from typing import TypeVar
 
 import numpy as np
 
+from exosoft_core.arrays import Array
 from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.samplers.annealing.annealing import Annealed, anneal
-from exosoft_core.core.samplers.annealing.one_by_one import search_one_by_one, suits
 from exosoft_core.core.samplers.annealing.start import Start
 from exosoft_core.core.samplers.checkpoint import Checkpoint
 from exosoft_core.core.samplers.cores import in_parallel
@@ -19,8 +19,7 @@ from exosoft_core.core.samplers.packing import (
     unpack_annealed,
     unpack_tuned,
 )
-from exosoft_core.core.samplers.tuning.adaptation import Earlier
-from exosoft_core.core.samplers.tuning.by_companion import roams
+from exosoft_core.core.samplers.tuning.anchoring import roams
 from exosoft_core.core.samplers.tuning.tuned import Tuned, tune
 
 progress = logging.getLogger("exosoft_core.progress")
@@ -65,26 +64,25 @@ class Replicas:
         note()
         return self.map(counted, sorted(waiting))
 
-    def _search(self, replica: int, attempt: int, known: Annealed | None) -> Annealed:
-        """One companion at a time where that suits, until that has failed twice; else anneals."""
+    def _find_modes(self, replica: int, attempt: int, known: Annealed | None) -> Annealed:
         posterior, generator = self.posterior, self.generator("anneal", replica, attempt)
         start = self.start and (self.start.posterior, self.start.points[replica])
-        in_vain = known and attempt > 1 and not (start or roams(posterior, known))
-        found = None
-        if suits(posterior, start is not None) and not in_vain:
-            found = search_one_by_one(posterior, generator, _effort(attempt), start, known)
-        return found or anneal(posterior, generator, _effort(attempt), known)
+        # Climbs that have failed twice get help, unless a roaming companion explains the failure.
+        in_vain = known is not None and attempt > 1 and not (start or roams(posterior, known))
+        return anneal(posterior, generator, _effort(attempt), known, start, must_cool=in_vain)
 
     def anneal(
         self, checkpoint: Checkpoint, attempt: int = 0, earlier: list[Annealed] | None = None
     ) -> list[Annealed]:
-        """Each later attempt searches twice as hard, and keeps what its own replica had found."""
+        """Each later attempt looks twice as hard, and keeps what its own replica had found."""
 
         def work(replica: int) -> Annealed:
             known = earlier[replica] if earlier else None
             name = f"annealed {attempt} {replica}"
             return unpack_annealed(
-                checkpoint.once(name, lambda: pack_annealed(self._search(replica, attempt, known)))
+                checkpoint.once(
+                    name, lambda: pack_annealed(self._find_modes(replica, attempt, known))
+                )
             )
 
         return self._with_progress(f"annealing, attempt {attempt + 1}", work)
@@ -94,11 +92,13 @@ class Replicas:
         annealed: list[Annealed],
         checkpoint: Checkpoint,
         attempt: int = 0,
-        earlier: list[Earlier] | None = None,
+        earlier: Array | None = None,
     ) -> list[Tuned]:
+        """`earlier` are the draws of the last attempt, [replica, draw, parameter]."""
+
         def work(replica: int) -> Tuned:
             generator = self.generator("tune", replica, attempt)
-            known = earlier[replica] if earlier else None
+            known = None if earlier is None else earlier[replica]
             packed = checkpoint.once(
                 f"tuned {attempt} {replica}",
                 lambda: pack_tuned(

@@ -49,10 +49,6 @@ class Channel(KeplerianSums):
         super().__init__(series, adjustment, system.reference_mjd)
 
 
-def probed(posterior: Posterior) -> list[Series]:
-    return series_of(posterior.system)
-
-
 def _block(series: Series, fitted: Residuals, is_fitted: bool) -> Block:
     block = Block(series.entries, fitted.covariances)
     if is_fitted or not block.is_white:

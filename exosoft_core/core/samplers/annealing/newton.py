@@ -47,6 +47,8 @@ def _information(coordinates: Coordinates, positions: Array) -> Array:
     """[position, coordinate, coordinate]: Fisher's, of the model, with the linear terms free."""
     posterior, size = coordinates.posterior, positions.shape[1]
     system, names = posterior.system, posterior.linear_names
+    if posterior.prior_only:
+        return np.zeros((len(positions), size, size))
     if len(positions) > 1 and positions.size * posterior.kernel.n_values > _MOST_VALUES:
         return np.concatenate(
             [_information(coordinates, one) for one in np.array_split(positions, 2)]

@@ -190,12 +190,12 @@ class Coordinates:
             self.posterior, self.choices, self.knots, Labels(self.posterior, NO_ANCHORS)
         )
 
-    def blocks(self) -> list[list[int]]:
-        """The coordinates of each companion, and then of all the rest."""
-        names, orbits = self.posterior.names, self.posterior.system.orbits
-        own = [sorted(columns_of(self.posterior, orbit)) for orbit in orbits]
-        rest = [i for i in range(len(names)) if not any(i in block for block in own)]
-        return [block for block in (*own, rest) if block]
+    def blocks(self) -> dict[int, list[int]]:
+        """The coordinates of each companion and of all the rest, by the set of orbits that move."""
+        orbits = enumerate(self.posterior.system.orbits)
+        own = {1 << index: sorted(columns_of(self.posterior, orbit)) for index, orbit in orbits}
+        rest = sorted(set(range(len(self.posterior.names))).difference(*own.values()))
+        return {moving: columns for moving, columns in (own | {NO_ORBIT: rest}).items() if columns}
 
     def evaluate(self, positions: Array, moving: int = ANY_ORBIT) -> tuple[Array, Array]:
         """The log prior, as a density in these coordinates, and the log likelihood.

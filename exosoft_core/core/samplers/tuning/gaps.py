@@ -1,117 +1,85 @@
-"""The gap search: chains that are drawn to where a proposal falls short of the posterior.
+"""Chains that are drawn to where a mixture falls short of the posterior, and components for there.
 
 There a sampling chain would stick. These run ahead along ridges and sit in minor modes, so that
-the proposal covers places which its own population is too small to reach.
+the mixture covers places which the population is too small to reach.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from exosoft_core.arrays import Array
 from exosoft_core.core.kernel.compiled import LANES
 from exosoft_core.core.samplers.annealing.newton import curvatures
-from exosoft_core.core.samplers.coordinates.system import ANY_ORBIT, Coordinates
-from exosoft_core.core.samplers.lanes import probe_widths
+from exosoft_core.core.samplers.coordinates.system import Coordinates
 from exosoft_core.core.samplers.tuning.mixture import Mixture
-from exosoft_core.core.samplers.tuning.population import Population, move
-from exosoft_core.core.samplers.tuning.proposal import Proposal
+from exosoft_core.core.samplers.tuning.population import move
+from exosoft_core.core.samplers.tuning.proposal import Move, Proposal
 
-_GREED = 1.0
-_NOTABLE_GAP = 3.5
-_REMEMBERED = 1024
+NOTABLE_GAP = 3.5
+_USUAL, _REMEMBERED = 512, 1024
 
 
-@dataclass
-class GapSearch:
-    generator: np.random.Generator
-    effort: int
-    leads: Array
-    """Points worth a look in every round: where the annealing chains ended."""
-    thoroughness: int = 2
-    """Sets both the number of chains and their steps, at 1 or 2."""
-    moving: int = ANY_ORBIT
-    """The orbits whose coordinates the proposal covers. All else is the same in every chain."""
-    gap: float = np.inf
-    """By how much, in the log, the proposal last fell short."""
+class Explorers:
+    """Of one mixture. They move its coordinates, and hold the others as one chain has them."""
 
-    def __post_init__(self) -> None:
-        self._last = self._memory = self.leads[:0]
+    def __init__(
+        self,
+        coordinates: Coordinates,
+        moving: int,
+        leads: Array,
+        generator: np.random.Generator,
+        effort: int,
+    ):
+        """`leads` are positions worth a look in every round."""
+        self.coordinates, self.moving, self.leads = coordinates, moving, leads
+        self.generator, self.effort = generator, effort
+        self.gap = np.inf
+        """By how much, in the log, the mixture last fell short."""
+        self._last = self._memory = leads[:0]
 
-    def _explore(self, proposal: Proposal, population: Population) -> Population:
-        coordinates, coolness = proposal.coordinates, population.coolness
-        known = np.concatenate(
-            [
-                coordinates.to_positions(np.concatenate([self.leads, self._last])),
-                population.positions[-1],
-            ]
-        )
-        log_prior, log_likelihood = coordinates.evaluate(known)
-        density = log_prior + coolness * log_likelihood
-        excess = np.where(
-            density > _floor(population), density - proposal.mixtures[0].log_density(known), -np.inf
-        )
-        start = known[np.argsort(-excess)[: self.thoroughness * LANES * self.effort]]
-        thinning = 1 if self.gap < _NOTABLE_GAP + 1 else 2 * self.thoroughness
-        return move(
-            proposal, start, self.generator, coolness=coolness, greed=_GREED, thinning=thinning
-        )
+    def _start(self, mixture: Mixture, positions: Array) -> tuple[Array, float, float]:
+        """Where the mixture falls shortest; the least density of note; and its usual shortfall."""
+        known = np.concatenate([self.leads, self._last, positions[-_USUAL:]])
+        own = np.isin(np.arange(known.shape[1]), mixture.columns)
+        known = np.where(own, known, positions[-1])
+        density = np.add(*self.coordinates.evaluate(known, self.moving))
+        excess, usual = density - mixture.log_density(known), density[-_USUAL:]
+        # With the others held, what only they made likely has fallen out of reach.
+        within = usual >= np.median(usual) - len(mixture.columns) - 10
+        floor, level = usual[within].min() - 4, np.median(excess[-_USUAL:][within])
+        order = np.argsort(np.where(density > floor, -excess, np.inf))
+        return known[np.resize(order, LANES * self.effort)], floor, level
 
-    def report(
-        self, proposal: Proposal, population: Population, count: int
-    ) -> tuple[Mixture, Array]:
-        """Up to `count` components for the worst gaps, and positions that a fit should cover."""
-        coordinates, explorers = proposal.coordinates, self._explore(proposal, population)
-        relevant = explorers.log_density > _floor(population)
-        gaps = np.where(relevant, explorers.excess - np.median(population.excess), -np.inf)
+    def report(self, mixture: Mixture, positions: Array, count: int) -> tuple[Mixture, Array]:
+        """Up to `count` components for the worst gaps, and positions that a fit should cover.
+
+        `positions` are the population's, the latest last.
+        """
+        start, floor, level = self._start(mixture, positions)
+        moves = [Move(0, local, self.moving) for local in (False, True, True, True, True)]
+        thinning = 1 if self.gap < NOTABLE_GAP + 1 else 2 * min(self.effort, 2)
+        proposal = Proposal(self.coordinates, [mixture], moves)
+        explorers = move(proposal, start, self.generator, greed=1.0, thinning=thinning)
+        visited, heights = explorers.positions[-4:], explorers.log_density[-4:]
+        offered = mixture.log_density(visited.reshape(heights.size, -1)).reshape(heights.shape)
+        gaps = np.where(heights > floor, heights - offered - level, -np.inf)
         order = np.argsort(-gaps[-1])
-        self.gap = float(gaps[-1, order[len(order) // 32]])
-        self._last = coordinates.to_points(explorers.positions[-1, order[::2]])
-        notable = coordinates.to_points(explorers.positions[-4:][gaps[-4:] > _NOTABLE_GAP])
-        self._memory = np.concatenate([self._memory, notable])
+        self.gap, self._last = float(gaps[-1, order[len(order) // 32]]), visited[-1, order[::2]]
+        self._memory = np.concatenate([self._memory, visited[gaps > NOTABLE_GAP]])
         remembered = self.generator.permutation(self._memory)[: _REMEMBERED * self.effort]
-        centres = explorers.positions[-1, order[: 3 * len(order) // 4 : 3]]
-        build = _components_at if self.thoroughness > 1 else _curved_components_at
-        added = build(coordinates, proposal.mixtures[0], centres, population.coolness, self.moving)
-        visited = explorers.positions[-4:][relevant[-4:]]
-        return added.distinct(count, 2.0 if self.thoroughness > 1 else 0.3), np.concatenate(
-            [visited, coordinates.to_positions(remembered)]
-        )
+        centres = visited[-1, order[: 3 * len(order) // 4 : 6]]
+        added = _components_at(self.coordinates, mixture, centres).distinct(count, 0.3)
+        return added, np.concatenate([visited[heights > floor], remembered])
 
 
-def _floor(population: Population) -> float:
-    """No chain would ever be found where the posterior is lower than this."""
-    return float(np.quantile(population.log_density[-1], 0.002)) - 4
-
-
-def _components_at(
-    coordinates: Coordinates, mixture: Mixture, centres: Array, coolness: float, moving: int
-) -> Mixture:
-    """Shaped like the nearest component, but thinner wherever the posterior is."""
-    whiteners = mixture.whiteners[mixture.shares(centres).argmax(axis=0)]
-    widths = probe_widths(
-        coordinates, centres, np.full(len(centres), coolness), mixture.columns, moving
-    )
-    needed, centres = (2 * widths) ** -2.0, centres[:, mixture.columns]
-    sharper = np.maximum(0, needed - 30 * np.sum(whiteners**2, axis=1))
-    rows = np.concatenate(
-        [np.sqrt(2) * whiteners, np.sqrt(sharper)[:, None] * np.eye(centres.shape[1])], axis=1
-    )
-    factors = np.linalg.inv(np.linalg.qr(rows, mode="r"))
-    return replace(
-        mixture, weights=np.ones(len(centres)), centres=centres, scatters=factors @ factors.mT
-    )
-
-
-def _curved_components_at(
-    coordinates: Coordinates, mixture: Mixture, centres: Array, coolness: float, moving: int
-) -> Mixture:
+def _components_at(coordinates: Coordinates, mixture: Mixture, centres: Array) -> Mixture:
     """The nearest component, moved and thinned only in the ways in which each centre is unusual.
 
     In many dimensions, a point is two sigma out in most of them by chance. Where a small jitter
     pins a few precise RVs, the thin directions lie along no axis, so they come from the curvature.
     """
-    centres, columns = centres[::2], mixture.columns
+    columns = mixture.columns
     with np.errstate(all="ignore"):
         precisions = np.nan_to_num(curvatures(coordinates, centres)[:, columns][:, :, columns])
     nearest = mixture.select(mixture.shares(centres).argmax(axis=0))

@@ -18,19 +18,12 @@ class Population:
     positions: Array
     """[snapshot, chain, coordinate], the latest last."""
     log_density: Array
-    excess: Array
-    """The log of the posterior over the mixture that moved the chains."""
     acceptance: float
-    coolness: float
+    """Of the first move of a pass."""
 
     @property
     def flat(self) -> Array:
         return self.positions.reshape(-1, self.positions.shape[-1])
-
-    @property
-    def misfit(self) -> float:
-        """The Kullback-Leibler divergence plus the log evidence, so the same in any coordinates."""
-        return float(self.excess[-4:].mean())
 
 
 def move(
@@ -53,9 +46,5 @@ def move(
     positions, log_prior, log_likelihood = (
         np.concatenate([part[i] for part in parts], axis=1) for i in range(3)
     )
-    density = log_prior + coolness * log_likelihood
-    proposed = proposal.mixtures[0].log_density(positions.reshape(density.size, -1))
     acceptance = float(np.mean([part[3][:, 0] for part in parts])) / (snapshots * thinning)
-    return Population(
-        positions, density, density - proposed.reshape(density.shape), acceptance, coolness
-    )
+    return Population(positions, log_prior + coolness * log_likelihood, acceptance)

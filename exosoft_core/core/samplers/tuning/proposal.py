@@ -8,9 +8,7 @@ from numpy.typing import NDArray
 
 from exosoft_core.arrays import Array
 from exosoft_core.core.samplers.coordinates.system import ANY_ORBIT, Coordinates
-from exosoft_core.core.samplers.tuning.mixture import Mixture
-
-_JOINT_MOVES = 5
+from exosoft_core.core.samplers.tuning.mixture import Mixture, log_product
 
 
 class Move(NamedTuple):
@@ -30,21 +28,18 @@ class Proposal:
     moves: list[Move]
     """One pass."""
     factors: tuple[int, ...] = ()
-    """Mixtures whose product covers all the coordinates, if that fits better than the first."""
+    """Mixtures whose product covers all the coordinates, which may fit better than the first."""
 
-    @classmethod
-    def around(
-        cls, coordinates: Coordinates, mixture: Mixture, positions: Array, acceptance: float
-    ) -> "Proposal":
-        """The poorer the fit, the more it leans on local moves and on those of one companion."""
-        n_local = 1 if acceptance > 0.25 else 2
-        moves = [Move(0, False)] * (_JOINT_MOVES - n_local) + [Move(0, True)] * n_local
-        mixtures = [mixture.floored()]
-        if len(coordinates.posterior.system.orbits) > 1 and acceptance < 0.3:
-            for block in coordinates.blocks():
-                moves += [Move(len(mixtures), local) for local in (False, False, True)]
-                mixtures.append(mixture.marginal(block).fitted(positions, 3).floored())
-        return cls(coordinates, mixtures, moves)
+    @property
+    def products(self) -> list[list[Mixture]]:
+        """The densities over all the coordinates, each as its factors."""
+        factors = [self.mixtures[index] for index in self.factors]
+        return [self.mixtures[:1], *[factors] * bool(factors)]
+
+    def log_density(self, positions: Array) -> Array:
+        """Of the mean of the `products`."""
+        densities = [log_product(product, positions) for product in self.products]
+        return np.logaddexp.reduce(densities, axis=0) - np.log(len(densities))
 
     def advance(
         self,
@@ -57,8 +52,6 @@ class Proposal:
     ) -> tuple[Array, Array, Array, Array]:
         """Moves LANES chains in place; see independence.h. `coolness` is 1 / temperature."""
         mixtures = [mixture.kernel for mixture in self.mixtures]
-        first = self.moves[0]
-        moves = [first, *[first._replace(local=True)] * 4] if greed else self.moves
         return self.coordinates.posterior.kernel.run_proposal(
             self.coordinates.kernel,
             position,
@@ -66,7 +59,7 @@ class Proposal:
             n_kept,
             thinning,
             mixtures,
-            moves,
+            self.moves,
             coolness,
             greed,
         )

@@ -16,6 +16,7 @@ from exosoft_core.core.samplers.annealing.seeds import Seeder
 from exosoft_core.core.samplers.coordinates.labels import columns_of
 from exosoft_core.core.samplers.coordinates.system import Coordinates
 from exosoft_core.core.samplers.lanes import conditional_widths
+from exosoft_core.core.samplers.traits import goes_one_by_one
 from exosoft_core.core.samplers.tuning.mixture import Mixture, around_clouds
 
 _FIRM_GAIN = 32.0
@@ -43,6 +44,9 @@ def gains(posterior: Posterior, points: Array) -> Array:
 
 
 def are_roaming(posterior: Posterior, points: Array) -> NDArray[np.bool_]:
+    """[point, orbit]"""
+    if not goes_one_by_one(posterior):
+        return np.zeros((len(points), len(posterior.system.orbits)), bool)
     return gains(posterior, points) < _FIRM_GAIN
 
 

@@ -7,13 +7,13 @@ import numpy as np
 from exosoft_core.arrays import Array
 from exosoft_core.core.kernel.compiled import LANES
 from exosoft_core.core.model.posterior import Posterior
-from exosoft_core.core.samplers.annealing.annealing import WIDTH_IN_SIGMAS, Annealed
+from exosoft_core.core.samplers.annealing.annealing import Annealed
+from exosoft_core.core.samplers.annealing.cooling import WIDTH_IN_SIGMAS
 from exosoft_core.core.samplers.annealing.mirrors import twin_images
 from exosoft_core.core.samplers.coordinates.system import Coordinates, folds_twins
 from exosoft_core.core.samplers.lanes import lane_generators, walk_with_steps
-from exosoft_core.core.samplers.tuning.adaptation import Earlier, fit_proposal
-from exosoft_core.core.samplers.tuning.by_companion import fit_by_companion
-from exosoft_core.core.samplers.tuning.by_orbit import are_many_imaged, fit_by_orbit
+from exosoft_core.core.samplers.traits import is_costly
+from exosoft_core.core.samplers.tuning.adaptation import fit_proposal
 from exosoft_core.core.samplers.tuning.proposal import Proposal
 
 ACCEPTANCE_BAND = (0.25, 0.35)
@@ -109,12 +109,11 @@ def tune(
     annealed: Annealed,
     generator: np.random.Generator,
     effort: int = 1,
-    earlier: Earlier | None = None,
+    earlier: Array | None = None,
 ) -> Tuned:
-    annealed = _with_twins(posterior, annealed)
-    if annealed.one_by_one:
-        return Tuned(*fit_by_companion(posterior, annealed, generator, effort, earlier), None)
-    if are_many_imaged(posterior):
-        return Tuned(*fit_by_orbit(posterior, annealed, generator, effort, earlier), None)
-    proposal, positions = fit_proposal(posterior, annealed, generator, effort, earlier)
+    proposal, positions = fit_proposal(
+        posterior, _with_twins(posterior, annealed), generator, effort, earlier
+    )
+    if is_costly(posterior):
+        return Tuned(proposal, positions, None)
     return Tuned(proposal, positions, widths_for(proposal.coordinates, positions, generator))

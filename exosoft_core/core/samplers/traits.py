@@ -1,0 +1,26 @@
+"""What of a posterior decides how it is best sampled."""
+
+from exosoft_core.core.model.posterior import Posterior
+
+
+def has_costly_noise(posterior: Posterior) -> bool:
+    """Whether each evaluation factorises a matrix."""
+    return any(noise.parameters for noise in posterior.system.noises)
+
+
+def is_costly(posterior: Posterior) -> bool:
+    """Whether random walks are dear: with several orbits, with costly noise, or fit after fit."""
+    system = posterior.system
+    return len(system.orbits) > 1 or bool(system.added) or has_costly_noise(posterior)
+
+
+def goes_one_by_one(posterior: Posterior) -> bool:
+    """Whether it is costly, but each orbit is nearly independent of the rest and has a periodogram.
+
+    Its modes are then round summits, which need less care than the ridges of orbits on the sky.
+    """
+    system = posterior.system
+    if posterior.prior_only or not any(term.probes() for term in system.terms.values()):
+        return False
+    unseen = not (system.sensitivity.on_sky or system.sensitivity.double_lined)
+    return bool(system.added) or (unseen and is_costly(posterior))

@@ -1,0 +1,42 @@
+"""The mode on which a tuning is anchored: which companions roam there, and their labels."""
+
+import numpy as np
+
+from exosoft_core.arrays import Array
+from exosoft_core.core.model.posterior import Posterior
+from exosoft_core.core.samplers.annealing.annealing import Annealed
+from exosoft_core.core.samplers.coordinates.labels import NEAR, Anchor, Labels
+from exosoft_core.core.samplers.tuning.roaming import are_roaming, gains
+
+_WORTH_A_LOOK = 12.0
+"""How far below the best, in the log, a mode's mass may be."""
+
+
+def notable(annealed: Annealed) -> Array:
+    """The best points of the modes that matter."""
+    return annealed.best_points[annealed.log_masses > annealed.log_masses[0] - _WORTH_A_LOOK]
+
+
+def reference_mode(posterior: Posterior, annealed: Annealed) -> int:
+    """Of the modes that matter, the heaviest of those with the most roaming companions."""
+    return int(are_roaming(posterior, notable(annealed)).sum(axis=1).argmax())
+
+
+def roams(posterior: Posterior, annealed: Annealed) -> bool:
+    return bool(
+        are_roaming(posterior, annealed.best_points[[reference_mode(posterior, annealed)]]).any()
+    )
+
+
+def anchored_labels(posterior: Posterior, point: Array, cloud: Array) -> Labels:
+    """Anchored on one mode. The strongest signal chooses its companion first."""
+    values, spread, anchors = posterior.parameters(point[None]), posterior.parameters(cloud), []
+    roaming = are_roaming(posterior, point[None])[0]
+    for index in np.argsort(-gains(posterior, point[None])[0], kind="stable").tolist():
+        numbers = []
+        for key, least in (("period", 1e-9), ("strength", 0.1)):
+            name = posterior.system.orbits[index][key]
+            centre, logs = (np.log(np.maximum(one[name], 1e-300)) for one in (values, spread))
+            numbers += [centre[0], max(1.5 * np.median(np.abs(logs - centre)), least)]
+        anchors.append(Anchor._make([index, *numbers, NEAR if roaming[index] else np.inf]))
+    return Labels(posterior, np.reshape(anchors, (-1, len(Anchor._fields))))
