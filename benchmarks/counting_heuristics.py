@@ -16,30 +16,32 @@ turn, and a row gives the change in these counts. `--stars` also names the stars
 
 import argparse
 import json
+import logging
 from collections import Counter
 from collections.abc import Iterator
-from functools import cached_property
+from concurrent.futures import ProcessPoolExecutor
+from functools import cached_property, partial
 from pathlib import Path
 
 import numpy as np
-from counting_heuristics_stars import PROJECT, Star, stars
-from counting_heuristics_switches import ANNEALING, SWITCHES
+from heuristics.counting_stars import NAMES, Star, star
+from heuristics.counting_switches import ANNEALING, SWITCHES
+from heuristics.switch import reached
 
+from examples import PROJECT
 from exosoft_core.core.model.linearised import Linearised
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.core.periodogram.narrowed import Narrowed
 from exosoft_core.core.samplers.annealing.seeds import Seeder
-from exosoft_core.core.samplers.annealing.start import Start
 from exosoft_core.counting.grid import examined_series
 from exosoft_core.counting.inclusion import Inclusion
 from exosoft_core.counting.outcome import count_weights
 from exosoft_core.counting.peaks import Peaks, find_peaks
 from exosoft_core.counting.residual_signals import described
-from exosoft_core.counting.rule import choose, evidence_to_beat, goes_on
+from exosoft_core.counting.rule import choose, goes_on
 from exosoft_core.counting.signals import find_signals
-from exosoft_core.fitting.driver import fit
+from exosoft_core.counting.step import take_step
 from exosoft_core.results.analysis.analysed import Analysed
-from exosoft_core.results.checks.convergence import assess
 from exosoft_core.results.store.posterior import write_stored
 from exosoft_core.settings.schema import Sampler
 
@@ -51,13 +53,11 @@ REPEATS, OFFERED = 2, 3
 
 def search(star: Star, folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    verdicts, start = [], None
+    verdicts, step = [], None
     while len(verdicts) <= star.up_to and goes_on(verdicts):
-        own = star.problem.with_added(len(verdicts))
-        found = fit(own.posterior, SAMPLER, start=start)
-        write_stored(stored := Analysed.of(own, found), folder / f"{len(verdicts)}.nc")
-        verdicts.append(assess(stored))
-        start = Start(own.posterior, found.draws.points, evidence_to_beat(verdicts[-1]))
+        step = take_step(star.problem, SAMPLER, step)
+        write_stored(step.fit, folder / f"{len(verdicts)}.nc")
+        verdicts.append(step.verdict)
     (folder / "verdicts.json").write_text(json.dumps(verdicts))
 
 
@@ -155,6 +155,19 @@ def total(scores: dict[str, Counter]) -> Counter:
     return sum(scores.values(), Counter())
 
 
+def compare(folder: Path, labels: list[str], name: str) -> tuple[Counter, dict[str, Counter]]:
+    """A star's usual counts, and by switch their changes."""
+    logging.disable(logging.WARNING)
+    searched, changes = Searched(star(name), folder / name), {}
+    with reached({label: SWITCHES[label] for label in labels}) as relevant:
+        usual = searched.scores(ANNEALING, searched.scores("", {}))
+    for label in relevant:
+        with SWITCHES[label].off():
+            changes[label] = total(searched.scores(SWITCHES[label].module, usual))
+        changes[label].subtract(total(usual))
+    return total(usual), changes
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
@@ -162,19 +175,18 @@ def main() -> None:
     parser.add_argument("--fits", type=Path, default=PROJECT / "build/counting_heuristics")
     parser.add_argument("--only", nargs="*", choices=SWITCHES, default=list(SWITCHES))
     parser.add_argument("--stars", action="store_true")
+    parser.add_argument("--cores", type=int, default=2)
     options = parser.parse_args()
-    every = {name: Searched(star, options.fits / name) for name, star in stars()}
-    usual = {name: one.scores(ANNEALING, one.scores("", {})) for name, one in every.items()}
-    print(f"{len(every)} stars:", dict(sum(map(total, usual.values()), Counter())))
+    with ProcessPoolExecutor(options.cores) as pool:
+        results = pool.map(partial(compare, options.fits, options.only), NAMES)
+        usual, changes = zip(*results, strict=True)
+    print(f"{len(NAMES)} stars:", dict(sum(usual, Counter())))
     print("| Without |", " | ".join(COLUMNS), "|\n|---|" + "--:|" * len(COLUMNS))
     for label in options.only:
         overall, changed = Counter(), []
-        with SWITCHES[label].off():
-            for name, one in every.items():
-                change = total(one.scores(SWITCHES[label].module, usual[name]))
-                change.subtract(total(usual[name]))
-                overall.update(change)
-                changed += [f"{name} {key} {change[key]:+}" for key in COLUMNS if change[key]]
+        for name, own in zip(NAMES, changes, strict=True):
+            overall.update(change := own.get(label, Counter()))
+            changed += [f"{name} {key} {change[key]:+}" for key in COLUMNS if change[key]]
         cells = (f"{overall[key]:+}" if overall[key] else "" for key in COLUMNS)
         print(f"| {label} |", " | ".join(cells), "|", *[changed] * options.stars, flush=True)
 

@@ -10,7 +10,8 @@ from exosoft_core.assembly.problem import Problem
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.target import Target
 
-_ELEMENTS = "mass period eccentricity omega periastron_time inclination ascending_node".split()
+_ELEMENTS = ("mass", "period", "eccentricity", "omega", "periastron_time")
+_ELEMENTS += ("inclination", "ascending_node")
 _KNOWN = "parallax: {measured: [50, 0.1]}\nprimary: {mass: {measured: [1, 0.05]}}\n"
 _NO_JITTER = "instruments: {default: {jitter: 0}}\n"
 
@@ -38,6 +39,16 @@ def _star(data: list[dict[str, Any]], truth: dict[str, Any], text: str = _KNOWN)
 _TWO = _orbit("b", "0.5 Mjup", "61 d", 0.2, 200) | _orbit("c", "1 Mjup", "900 d", 0.3, 100)
 _ARCS = {"b": (45, 56000), "c": (110, 40000), "d": (230, 20000)}
 _GAIA = {"kind": "gaia", "position": [210, 32], "noise": 0.05}
+
+
+def _imaged(names: str) -> dict[str, Any]:
+    truth, text = {}, {name: {"mass": 0, "period": {"range": [10, 1000]}} for name in names}
+    for name in names:
+        truth |= _orbit(name, 0, _ARCS[name][0], 0.1, 40, _ARCS[name][1], 30)
+    data = [_rows("astrometry", 8, 4000, 4, body=name) for name in names]
+    return _star(data, truth, _KNOWN + yaml.safe_dump({"companions": text}))
+
+
 TARGETS = {
     "short arc": _star([_rows("astrometry", 6, 700, 3)], _orbit("b", 0, 300, 0.3, 40, 57500, 140)),
     "visual binary": _star(
@@ -57,13 +68,16 @@ TARGETS = {
         _orbit("b", 0.6, 0.05, 0.3, 110, 56000, 55),
         _NO_JITTER,
     ),
-    "eccentric": _star([_rows("rv", 50, 6000, 3)], _orbit("b", "6.2 Mjup", "5000 d", 0.85, 40, 56000)),
+    "eccentric": _star(
+        [_rows("rv", 50, 6000, 3)], _orbit("b", "6.2 Mjup", "5000 d", 0.85, 40, 56000)
+    ),
     "one periastron": _star([_rows("rv", 60, 7000, 3)], _orbit("b", "3 Mjup", 75, 0.84, 40, 58100)),
     "trend": _star([_rows("rv", 60, 5000, 3)], _orbit("b", 0.05, 40, 0.4, 40, 52000)),
     "sparse": _star(
         [_rows("rv", 7, 1000, 3000)],
         _orbit("b", 0.75, "2.7738 d", 0.02),
-        _KNOWN + _NO_JITTER
+        _KNOWN
+        + _NO_JITTER
         + "companions: {b: {period: {range: [1 d, 100 d]}, eccentricity: {range: [0, 0.3]}}}",
     ),
     "noise": _star(
@@ -98,25 +112,15 @@ TARGETS = {
     ),
     "outer imaged": _star(
         [_rows("rv", 60, 8000, 5), _rows("astrometry", 12, 6000, 0.05, body="c")],
-        _orbit("b", 0.02, 1.4, 0.1, 110, 56000, 40, 200) | _orbit("c", 0.01, 18, 0.3, 110, 56000, 55),
+        _orbit("b", 0.02, 1.4, 0.1, 110, 56000, 40, 200)
+        | _orbit("c", 0.01, 18, 0.3, 110, 56000, 55),
         _KNOWN + "companions: {b: {period: {range: [0.3, 3]}}, c: {period: {range: [5, 100]}}}",
     ),
-    **{
-        f"{word} imaged": _star(
-            [_rows("astrometry", 8, 4000, 4, body=name) for name in names],
-            {
-                key: value
-                for name in names
-                for key, value in _orbit(name, 0, _ARCS[name][0], 0.1, 40, _ARCS[name][1], 30).items()
-            },
-            _KNOWN + yaml.safe_dump(
-                {"companions": {one: {"mass": 0, "period": {"range": [10, 1000]}} for one in names}}
-            ),
-        )
-        for word, names in (("two", "bc"), ("three", "bcd"))
-    },
+    "two imaged": _imaged("bc"),
+    "three imaged": _imaged("bcd"),
+    "coplanar": _imaged("bc") | {"coplanar": ["b", "c"]},
     "search": _star([_rows("rv", 50, 2000, 2)], _TWO, "companions: {}"),
-}  # fmt: skip
+}
 REAL = ("gj504", "hd4747", "hd4747_hgca", "hd164922")
 ADDED = {"search": 3}
 """Stars that are fitted with 0, 1, ... companions, each from the last. A spare one roams."""

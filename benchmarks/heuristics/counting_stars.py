@@ -4,13 +4,13 @@ Each simulated family holds the situation that some special case is meant for, o
 one might wrongly condemn.
 """
 
-from collections.abc import Callable, Iterator
-from pathlib import Path
+from collections.abc import Callable
 from typing import NamedTuple
 from zlib import crc32
 
 import numpy as np
 
+from examples import PROJECT
 from exosoft_core.assembly.building import build_problem
 from exosoft_core.assembly.problem import Problem
 from exosoft_core.core.model.observations import Observations
@@ -18,7 +18,6 @@ from exosoft_core.settings.loading import validate
 from exosoft_core.settings.schema import SystemSettings
 from exosoft_core.settings.target import Target
 
-PROJECT = Path(__file__).parents[1]
 START, YEAR = 58000.0, 365.25
 CYCLES = (YEAR, YEAR / 2, YEAR / 3, 29.53059, 1.0, 0.99727, 0.5, 0.498635)
 
@@ -82,13 +81,12 @@ class Sky:
     ) -> Star:
         """`more` is how many signals a search may add beyond the planets. Fewer saves time."""
         usual = {
-            "kind": "rv",
             "rv_err": 1.0,
             "instrument": "one",
             "body": "primary",
             "relative_to": "observer",
         }
-        rows = Observations.from_columns(time=self.mjd, rv=self.velocity, **(usual | cells))
+        rows = Observations.from_columns("rv", time=self.mjd, rv=self.velocity, **(usual | cells))
         written = {"search": {"period": {"range": ["0.45 d", "10000 d"]}}} | (settings or {})
         problem = Problem(validate(SystemSettings, written, "benchmark"), rows)
         return Star(problem, tuple(self.planets), impostor, len(self.planets) + more)
@@ -434,31 +432,30 @@ def scanned(sky: Sky) -> Star:
     scans = {"kind": "gaia", "position": [120, 40 + 10 * sky.number], "noise": 0.05}
     simulation = {"data": {"gaia": scans}, "truth": {"parallax": 40.0}, "seed": sky.number}
     problem = _built({"simulation": simulation, "primary": {"mass": 0.5}})
-    rows, days = problem.observations, (200.0, 700.0, 63.12, 63.12)[sky.number]
+    rows, days = problem.observations.of_kind("gaia"), (200.0, 700.0, 63.12, 63.12)[sky.number]
     [term] = problem.system.terms.values()
     sky.mjd = rows["time"]
     wobble = 0.08 * (
         term.directions[:, 0] * sky.wave(days) + term.directions[:, 1] * sky.wave(days)
     )
-    rows = Observations(rows.columns | {"abscissa": rows["abscissa"] + wobble})
-    return Star(Problem(problem.settings, rows), (days,) * (sky.number < 2), "alias", 1)
+    moved = Observations.of(rows.changed({"abscissa": rows["abscissa"] + wobble}))
+    return Star(Problem(problem.settings, moved), (days,) * (sky.number < 2), "alias", 1)
 
 
-def _real() -> Iterator[tuple[str, Star]]:
-    """With their published companions."""
-    for name, periods, shortest, impostor, up_to in (
-        ("51peg", (4.2308,), 0.5, "", 2),
-        ("hd164922", (12.46, 41.76, 75.8, 1198), 1.5, "", 4),
-        ("k2_131", (0.3693,), 0.3, "activity", 3),
-        ("hd4747", (12_100,), 0.5, "", 1),
-    ):
-        search = {"period": {"range": [f"{shortest} d", "50000 d"]}}
-        problem = _built({"data": {"rv": f"data/{name}/rv.ecsv"}, "search": search})
-        yield name, Star(problem, periods, impostor, up_to)
+REAL = {
+    "51peg": ((4.2308,), 0.5, "", 2),
+    "hd164922": ((12.46, 41.76, 75.8, 1198), 1.5, "", 4),
+    "k2_131": ((0.3693,), 0.3, "activity", 3),
+    "hd4747": ((12_100,), 0.5, "", 1),
+}
+"""Their published companions' periods, the shortest that is searched, and the rest of a Star."""
+NAMES = [*REAL, *(f"{name}_{n}" for name, (_, count) in FAMILIES.items() for n in range(count))]
 
 
-def stars() -> Iterator[tuple[str, Star]]:
-    for name, (make, count) in FAMILIES.items():
-        for number in range(count):
-            yield f"{name}_{number}", make(Sky(name, number))
-    yield from _real()
+def star(name: str) -> Star:
+    if name not in REAL:
+        family, _, number = name.rpartition("_")
+        return FAMILIES[family][0](Sky(family, int(number)))
+    periods, shortest_days, *rest = REAL[name]
+    search = {"period": {"range": [f"{shortest_days} d", "50000 d"]}}
+    return Star(_built({"data": {"rv": f"data/{name}/rv.ecsv"}, "search": search}), periods, *rest)

@@ -1,48 +1,8 @@
 """The special cases of counting/ and of the seeding's peaks, each with the edit that removes it."""
 
-import inspect
-import textwrap
-from collections.abc import Iterator
-from contextlib import contextmanager
-from importlib import import_module
-from typing import NamedTuple
-from unittest.mock import patch
+from heuristics.switch import Switch
 
 ANNEALING = "core.samplers.annealing"
-
-
-class Switch(NamedTuple):
-    module: str
-    target: str
-    """A function or a method, in whose source `old` becomes `new`; or a table that loses `old`."""
-    old: str
-    new: str = ""
-
-    @contextmanager
-    def off(self) -> Iterator[None]:
-        """Raises if what it switches is no longer there."""
-        found = import_module(f"exosoft_core.{self.module}")
-        for name in self.target.split("."):
-            found = getattr(found, name)
-        if isinstance(found, dict):
-            with patch.dict(found):
-                del found[self.old]
-                yield
-            return
-        function = getattr(found, "func", found)  # of a cached property
-        source = inspect.getsource(function)
-        if source.count(self.old) != 1:
-            raise LookupError(f"{self.module}.{self.target} does not hold `{self.old}` just once")
-        # Inside a class, so that a method's `super()` compiles as it did.
-        edited = textwrap.indent(textwrap.dedent(source.replace(self.old, self.new)), "    ")
-        scope: dict = {}
-        exec(f"class Edited:\n{edited}", function.__globals__, scope)
-        new = vars(scope["Edited"])[function.__name__]
-        code, function.__code__ = function.__code__, getattr(new, "func", new).__code__
-        try:
-            yield
-        finally:
-            function.__code__ = code
 
 
 def _spectrum(*edit: str) -> Switch:

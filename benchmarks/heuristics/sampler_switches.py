@@ -1,0 +1,85 @@
+"""The special cases of core/samplers/, each with the edit that removes it."""
+
+from functools import partial
+
+from heuristics.switch import Switch
+
+
+def _in(module: str, *edit: str) -> Switch:
+    return Switch(f"core.samplers.{module}", *edit)
+
+
+_annealing = partial(_in, "annealing.annealing")
+_choice = partial(_in, "coordinates.choice")
+_adaptation = partial(_in, "tuning.adaptation")
+_CLIMBS = (
+    "goes_one_by_one(posterior) and (start or not any(map(system.has_own_data, system.orbits)))"
+)
+
+
+def _candidate(method: str, *edit: str) -> Switch:
+    return _in("tuning.candidate", f"Candidate.{method}", *edit)
+
+
+def _style(name: str) -> Switch:
+    kept = f"[whole, *(one for one in others if one.style != Style.{name})]"
+    return _choice("suitable_coordinates", "[whole, *others]", kept)
+
+
+SWITCHES = {
+    "climbs": _annealing("anneal", "modes = grow(posterior, generator, effort, start)", "pass"),
+    "annealing": _annealing("anneal", _CLIMBS, "any(t.probes() for t in system.terms.values())"),
+    "annealing from the prior": _annealing("_anneal_afresh", "in starts:\n", "in starts[:0]:\n"),
+    "annealing from periodograms": _annealing(
+        "_anneal_afresh", "seeder.seeds(LANES * effort)", "starts[0][0][:0]"
+    ),
+    "annealing in other coordinates": _annealing(
+        "_anneal_afresh", "modes.cool_from(*start, coordinates)", "pass"
+    ),
+    "reheating": _annealing("anneal", "_reheat(modes, seeds, look)", "pass"),
+    "a second climb": _annealing("anneal", "modes.climb_from(seeds)", "pass"),
+    "mirror images": _in("annealing.mirrors", "mirror_images", "[:count]", "[:0]"),
+    "other noise": _annealing("_new_seeds", "seeds.append(with_other_noise", "(with_other_noise"),
+    "fresh periodograms": _annealing(
+        "_new_seeds", "seeds.append(seeder.seeds(count, base))", "pass"
+    ),
+    "resonances": _in("annealing.trials", "resonances", "share > 0.1", "False"),
+    "peaks beside rival summits": _in("annealing.growing", "_with_one_more", "bases[1:]", "[]"),
+    "only strong peaks are climbed": _in("annealing.growing", "_strong_peaks", "7.5", "np.inf"),
+    "hopeless climbs stop": _in("annealing.newton", "climb", "number < 2", "True"),
+    "steep summits": _in("annealing.newton", "summits", "np.maximum(steeper, 0)", "0"),
+    "clouds are drawn in": _in("annealing.modes", "Modes._drawn_about", "*= shrinking", "*= 1"),
+    "a third attempt anneals": _in("replicas", "Replicas._find_modes", "=in_vain", "=False"),
+    "the phase where it is best known": _choice("_pivot_yr", "return pivot", "return 0.0"),
+    "e and omega apart": _choice("_of_elements", "low < 0.55 * high", "True"),
+    "an anchored separation": _choice("_anchored", "0.3 * size", "0 * size"),
+    "position and velocity": _style("STATE"),
+    "the pull": _style("PULL"),
+    "a known plane": _style("PLANE"),
+    "slope and curvature": _style("SLOPE"),
+    "one periastron": _style("PASSAGE"),
+    "stretched jitters": _in(
+        "coordinates.normalising", "normalised", "choices, knots", "choices, None"
+    ),
+    "explorers": _in("tuning.blocks", "Block.is_calm", ">= _CALM_ROUNDS", ">= 0"),
+    "explorers rest": _in("tuning.blocks", "Block.refit", "if self.is_calm", "if False"),
+    "explorers start at modes": _in("tuning.gaps", "Explorers._start", "self.leads, ", ""),
+    "gaps are remembered": _in("tuning.gaps", "Explorers.report", "_REMEMBERED", "0"),
+    "a close fit ends early": _candidate("is_close", "< _CLOSE_GAP", "< -np.inf"),
+    "a wide component": _adaptation("_defended", "joint.joined(wide, 0.03)", "joint"),
+    "rare modes are proposed more": _in(
+        "tuning.mixture", "Mixture.floored", "share / len(self)", "0"
+    ),
+    "a mixture for each orbit": _candidate("proposal", "plan.append((part", "((part"),
+    "explorers for each orbit": _candidate("__init__", "> _FEW_COORDINATES", "> np.inf"),
+    "roaming": _in("tuning.roaming", "are_roaming", "< _FIRM_GAIN", "< -1"),
+    "strays": _candidate("_with_strays", "[:_STRAYS]", "[:0]"),
+    "fewer chains for a process": _adaptation("fit_proposal", "(2 if has", "(1 if has"),
+    "more effort for ridges": _adaptation("fit_proposal", "else 2\n", "else 1\n"),
+    "tempering": _adaptation("fit_proposal", "best.temper(points)", "points"),
+    "earlier draws": _adaptation("_sketch", "if earlier is not None", "if False"),
+    "stalled chains are retuned": _in("stopping", "next_action", "_STALLED", "0"),
+    "near the goal, chains run on": _in(
+        "stopping", "next_action", "near = thinnest", "near = False"
+    ),
+}

@@ -1,0 +1,37 @@
+"""The benchmarks of the special cases still know the code that they switch off."""
+
+import sys
+from pathlib import Path
+
+import pytest
+
+sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
+from heuristics import counting_switches, sampler_switches
+from heuristics.switch import Switch, reached
+
+from exosoft_core.core.samplers import stopping
+
+
+@pytest.mark.parametrize("module", [sampler_switches, counting_switches])
+def test_every_switch_finds_its_special_case(module):
+    for label, switch in module.SWITCHES.items():
+        before = switch.place
+        with switch.off():
+            assert before is None or switch._found.__code__ is not before[0], label
+        assert switch.place == before
+
+
+def test_a_switch_acts_only_while_it_is_off_and_knows_whether_its_line_ran():
+    plan, name = stopping.plan(100, (16, 48), 0, 2), "core.samplers.stopping"
+    switches = {
+        "lost": Switch(name, "tries_again", "and not has_lost"),
+        "last": Switch(name, "tries_again", "and not plan.last"),
+    }
+    with reached(switches) as labels:
+        assert not stopping.tries_again("mixing", plan, True)
+    assert labels == ["lost"]
+    with switches["lost"].off():
+        assert stopping.tries_again("mixing", plan, True)
+    assert not stopping.tries_again("mixing", plan, True)
+    with pytest.raises(LookupError), Switch(name, "tries_again", "no such words").off():
+        pass
