@@ -9,6 +9,8 @@ from samplers.skies import orbit, star, velocities
 from exosoft_core.core.samplers.checkpoint import Checkpoint
 from exosoft_core.core.samplers.replicas import Replicas
 from exosoft_core.fitting.driver import sample
+from exosoft_core.results.analysis.analysed import Analysed
+from exosoft_core.results.checks.convergence import assess
 from exosoft_core.settings.schema import Sampler
 
 
@@ -50,18 +52,22 @@ def run():
     return run
 
 
-@pytest.mark.parametrize("method", ["auto", "metropolis", "emcee", "monte_carlo"])
+@pytest.mark.parametrize(
+    "method", ["auto", "metropolis", "monte_carlo", pytest.param("emcee", marks=pytest.mark.slow)]
+)
 def test_killed_at_every_chance_a_run_ends_the_same(run, method, tmp_path):
-    # emcee's walkers take long to leave this posterior's tail, which is not what is tested.
-    settings, kills = {"method": method} | ({"max_steps": 800} if method == "emcee" else {}), 0
+    settings, kills = {"method": method}, 0
     while True:
         try:
             resumed = run(Dying(tmp_path / "sample.npz", "key"), **settings)
             break
         except Killed:
             kills += 1
+    unbroken = run(Checkpoint(), **settings)
     assert kills >= 2
-    np.testing.assert_array_equal(resumed.draws.points, run(Checkpoint(), **settings).draws.points)
+    assert assess(Analysed.of(resumed))["converged"]
+    assert resumed.record == unbroken.record
+    np.testing.assert_array_equal(resumed.draws.points, unbroken.draws.points)
 
 
 def test_a_larger_ess_extends_a_run_to_the_draws_of_a_fresh_one(run, tmp_path, caplog):

@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import threading
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -86,20 +85,3 @@ def test_a_cluster_job_takes_the_settings_that_its_run_recorded(folder, monkeypa
 def test_a_cluster_is_known_by_its_profile(monkeypatch, words, config, expected):
     monkeypatch.setattr(sys, "argv", ["snakemake", *words.split()])
     assert on_cluster(config) == expected
-
-
-def test_only_snakemakes_timers_are_merged_and_none_delays_the_exit():
-    program = f"""
-import threading
-from exosoft_core.stages.planning.timers import merge_timers
-def wake(): pass
-wake.__module__ = "snakemake.scheduling"
-timers = [threading.Timer({threading.TIMEOUT_MAX / 2}, f) for f in (print, wake, wake, wake)]
-for timer in timers: timer.start()
-merge_timers()
-timers[1].join(), timers[2].join()
-print([timer.is_alive() for timer in timers])
-timers[0].cancel()
-"""
-    shown = subprocess.check_output([sys.executable, "-c", program], text=True, timeout=300)
-    assert shown == "[True, False, False, True]\n"

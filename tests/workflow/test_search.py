@@ -8,8 +8,11 @@ from working_folder import WorkingFolder, assert_same_draws
 
 from exosoft_core import open_result
 from exosoft_core.errors import InputError
+from exosoft_core.results.analysis.analysed import Analysed
+from exosoft_core.settings.schema import Sampler
 from exosoft_core.stages.planning.plan import Planner
 from exosoft_core.stages.search import folders
+from suites.counting.trials import search_in_memory
 
 SUMMARY = "results/star/summary.json"
 PRIORS = {"period": {"range": ["50 d", "200 d"]}}
@@ -64,6 +67,14 @@ def test_the_chosen_fit_fills_the_usual_paths(first_search):
     assert period * 365.25 == pytest.approx(100, abs=0.5)
     assert "b.period" not in open_result(results / "fits/0").summary["parameters"]
     assert "2 thread" in first_search.log("star", "fit_1")
+
+
+@pytest.mark.slow
+def test_the_counting_test_searches_to_the_very_draws_of_the_workflow(first_search):
+    results = first_search / "results/star"
+    problem, settings = Analysed.read(results / "fits/0/posterior.nc").problem, Sampler(ess=400)
+    outcome = json.loads(json.dumps(search_in_memory(problem, settings, up_to=1)))
+    assert outcome == json.loads((results / "search.json").read_text())
 
 
 @pytest.mark.slow

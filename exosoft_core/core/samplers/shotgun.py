@@ -159,7 +159,7 @@ def run_shotgun(
     record = {
         "chains": replicas.count,
         "steps": steps,
-        "needed_steps": needed,
+        "needed_steps": needed if limit else None,
         "accepted": accepted * replicas.count,
         "acceptance": np.exp(
             shotgun.stacked("log_total") - shotgun.state["ceiling"] - np.log(steps)

@@ -1,4 +1,4 @@
-"""Keeps Snakemake's wake-up timers from piling up, with nothing but Python's `threading`.
+"""Keeps Snakemake's wake-up timers from piling up. Snakemake does not document them.
 
 While jobs wait, each finished job adds a timer that renews itself every second, so the cost of a
 star would grow with the number of stars. No option switches that off. One timer does for all.
