@@ -19,7 +19,6 @@ import yaml
 from exosoft_core.assembly.building import build_problem
 from exosoft_core.assembly.problem import Problem
 from exosoft_core.assembly.truth import reported_truth
-from exosoft_core.core.model.observations import Observations
 from exosoft_core.core.model.quantities import Quantities
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.influence import PULL_SIGMAS, Influence
@@ -98,10 +97,13 @@ def about_the_truth(problem: Problem, seed: int, steps: int) -> Analysed:
 
 def spoiled(problem: Problem) -> Problem:
     """The instrument `bad` has RVs that are 20 % too large, or a north that is 0.5 degrees off."""
-    rows = problem.observations
-    is_bad = rows["instrument"] == "bad"
-    changed = {"rv": rows["rv"] * (1 + 0.2 * is_bad), "pa": rows["pa"] + 0.5 * is_bad}
-    return replace(problem, observations=Observations(rows.columns | changed))
+    observations = problem.observations
+    for rows in observations.blocks.values():
+        is_bad = rows["instrument"] == "bad"
+        changed = {"rv": rows["rv"] * (1 + 0.2 * is_bad), "pa": rows["pa"] + 0.5 * is_bad}
+        own = {name: one for name, one in changed.items() if name in rows.columns}
+        observations = observations.with_block(rows.changed(own))
+    return replace(problem, observations=observations)
 
 
 def instruments(count: int, labels: list[str]) -> None:
@@ -112,7 +114,7 @@ def instruments(count: int, labels: list[str]) -> None:
             sound = Influence(about_the_truth(problem, seed, STEPS))
             tally["sound, flagged"] += bool(sound.disagreeing or sound.suspect_rows())
             chances += [one.chance for one in sound.instruments.values()]
-            of_rows += [one.chance for one in sound.rows]
+            of_rows += [sound.rows[index].chance for index in range(len(sound.rows))]
             if seed < count // 2:
                 bad = Influence(about_the_truth(spoiled(problem), seed, STEPS))
                 named = list(bad.suspect_instruments() or bad.disagreeing)

@@ -103,7 +103,7 @@ def with_radvel(problem: Problem, draws):
         "gp_explength": draws["spots.decay"] * np.sqrt(2),
         "gp_perlength": draws["spots.smoothness"],
     }
-    rows, parts = problem.observations, []
+    rows, parts = problem.observations.of_kind("rv"), []
     instruments = np.unique(rows["instrument"]).tolist()
     for name in instruments:
         values |= {f"gamma_{name}": draws[f"{name}.offset"], f"jit_{name}": draws[f"{name}.jitter"]}

@@ -81,7 +81,7 @@ def against_gibbs(span_days: float) -> tuple[float, float]:
     """The shift of a semi-amplitude's mean, and its width, over the exact posterior's width."""
     rows = velocities(58000 + np.sort(GENERATOR.uniform(0, span_days, 60)), 0.0, 1.5)
     true = residuals(posterior_of(PLANET + ACTIVE, rows), np.array([20.0]))
-    rows["rv"][:] = values = true.draw(GENERATOR)
+    rows.of_kind("rv")["rv"][:] = values = true.draw(GENERATOR)
     grid = np.linspace(10, 30, 1024)
     shares = special.softmax(posterior_of(PLANET + ACTIVE, rows).log_prob(grid[:, None]))
     (noise,) = true.covariances

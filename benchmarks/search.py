@@ -78,7 +78,7 @@ def ours(folder: Path, periods: list[float]) -> float | None:
 
 def theirs(target: Path, folder: Path, options: argparse.Namespace) -> tuple[float, bool]:
     """The seconds of the last run, and whether it was right."""
-    rows = build_problem(read_target(target, folder), folder).observations
+    rows = build_problem(read_target(target, folder), folder).observations.of_kind("rv")
     parts = [rows.select(rows["instrument"] == name) for name in np.unique(rows["instrument"])]
     columns = [[part[key].tolist() for part in parts] for key in ("time", "rv", "rv_err")]
     task = PRIORS | {"columns": columns, "up_to": len(options.periods) + 1}

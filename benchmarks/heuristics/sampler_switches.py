@@ -12,9 +12,6 @@ def _in(module: str, *edit: str) -> Switch:
 _annealing = partial(_in, "annealing.annealing")
 _choice = partial(_in, "coordinates.choice")
 _adaptation = partial(_in, "tuning.adaptation")
-_CLIMBS = (
-    "goes_one_by_one(posterior) and (start or not any(map(system.has_own_data, system.orbits)))"
-)
 
 
 def _candidate(method: str, *edit: str) -> Switch:
@@ -28,7 +25,9 @@ def _style(name: str) -> Switch:
 
 SWITCHES = {
     "climbs": _annealing("anneal", "modes = grow(posterior, generator, effort, start)", "pass"),
-    "annealing": _annealing("anneal", _CLIMBS, "any(t.probes() for t in system.terms.values())"),
+    "annealing": _annealing(
+        "anneal", "goes_one_by_one(posterior)", "any(one.probes() for one in system.terms.values())"
+    ),
     "annealing from the prior": _annealing("_anneal_afresh", "in starts:\n", "in starts[:0]:\n"),
     "annealing from periodograms": _annealing(
         "_anneal_afresh", "seeder.seeds(LANES * effort)", "starts[0][0][:0]"

@@ -11,7 +11,9 @@ EPOCH_MJD = 58849
 
 
 def _system(problem):
-    rows, free = problem.observations, problem.system.layout.free
+    observations, free = problem.observations, problem.system.layout.free
+    keys = ("kind", "time", "sep", "sep_err", "pa", "pa_err", "rv", "rv_err")
+    rows = {key: observations.cells(key, np.arange(len(observations))) for key in keys}
     velocities = rows["kind"] == "rv"
     columns = {name: rows[name] for name in ("sep", "sep_err", "pa", "pa_err")}
     columns |= {name: rows[name] / 1000 for name in ("rv", "rv_err")}

@@ -8,7 +8,7 @@ PLANETS = {1: "b", 2: "c"}
 
 def posterior(problem, draws):
     """Of HD 164922."""
-    rows, values = problem.observations, {}
+    rows, values = problem.observations.of_kind("rv"), {}
     for number, name in PLANETS.items():
         root, omega = (
             np.sqrt(draws[f"{name}.eccentricity"]),
