@@ -101,16 +101,16 @@ class Searched:
                 yield "passed" if signal["looks_like"] == "planet" else "flagged"
                 yield from ["named"] * (signal["looks_like"] == self.star.impostor)
 
-    def peaks(self) -> list[Peaks]:
+    def peaks(self) -> list[Peaks | None]:
         return [find_peaks(series, narrowed.adjusted()) for series, narrowed in self.views]
 
     usual_peaks = cached_property(peaks)
 
-    def residuals(self, every: list[Peaks]) -> Iterator[str]:
+    def residuals(self, every: list[Peaks | None]) -> Iterator[str]:
         for count, peaks in enumerate(every):
             lacking = self.lacking(count)
             yield from ["lacking"] * len(lacking)
-            for signal in described(peaks, self.views[count][1]):
+            for signal in described(peaks, self.views[count][1]) if peaks else ():
                 if lacking & (
                     own := self.planets_at(signal["period_days"], *signal["aliases_days"])
                 ):

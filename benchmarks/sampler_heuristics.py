@@ -9,7 +9,7 @@ changes are compared with the usual ones. A row gives:
     time      the geometric mean of their CPU time, over the usual
     retries   the change in the number of further attempts
     failed    the change in how many do not converge within three times the usual time
-    wrong     how many converge with an evidence that differs from the usual by over 0.2
+    wrong     how many converge with an evidence at odds with the usual, as if 2 % were missing
 """
 
 import argparse
@@ -27,10 +27,11 @@ from heuristics.sampler_stars import ADDED, NAMES, problem
 from heuristics.sampler_switches import SWITCHES
 from heuristics.switch import reached
 
+from exosoft_core.core.samplers.evidence import combine, evidences_disagree
 from exosoft_core.counting.step import take_step
 from exosoft_core.settings.schema import Sampler
 
-PATIENCE, SPARE_SECONDS, EVIDENCE_TOLERANCE = 3, 1, 0.2
+PATIENCE, SPARE_SECONDS = 3, 1
 
 
 class Run(NamedTuple):
@@ -38,6 +39,7 @@ class Run(NamedTuple):
     retries: int = 0
     converged: bool = False
     log_evidence: float = np.nan
+    error: float = np.nan
 
 
 def give_up(*_: object) -> None:
@@ -52,7 +54,7 @@ def run(name: str, seed: int, most_seconds: float = 0) -> Run:
     try:
         for _ in range(1 + ADDED.get(name, 0)):
             steps.append(take_step(own, settings, steps[-1]))
-    except TimeoutError:
+    except (TimeoutError, IndexError):  # the second if it has found no mode at all
         return Run(most_seconds)
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
@@ -61,7 +63,7 @@ def run(name: str, seed: int, most_seconds: float = 0) -> Run:
         time.process_time() - start,
         sum(one["attempts"] - 1 for one in verdicts),
         all(one["converged"] for one in verdicts),
-        np.mean(verdicts[-1]["log_evidences"], axis=0)[0],
+        *combine(verdicts[-1]["log_evidences"]),
     )
 
 
@@ -86,13 +88,13 @@ def row(pairs: list[tuple[str, Run, Run]]) -> str:
     usual, changed = (Run._make(map(np.array, zip(*one, strict=True))) for one in runs)
     ratios, stars = np.log(changed.seconds / usual.seconds), np.array(names)
     worst = max(names, key=lambda name: ratios[stars == name].mean())
-    apart = abs(changed.log_evidence - usual.log_evidence) > EVIDENCE_TOLERANCE
+    apart = [evidences_disagree([before[-2:], after[-2:]]) for _, before, after in pairs]
     cells = (
         len(pairs),
         f"{np.exp(ratios.mean()):.2f}",
         f"{np.sum((changed.retries - usual.retries)[changed.converged]):+}",
         f"{usual.converged.sum() - changed.converged.sum():+}",
-        np.sum(apart & usual.converged & changed.converged),
+        np.sum(usual.converged & changed.converged & apart),
         f"{worst}, {np.exp(ratios[stars == worst].mean()):.1f}",
     )
     return " | ".join(map(str, cells))

@@ -1,7 +1,7 @@
 """A data entry with its file, and what reading it gives."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -46,11 +46,6 @@ class Source:
     def table(self) -> RawTable:
         own_layout = partial(read_own_layout, self.tools)
         return read_raw_table(self.content, self.path, self.entry, self.vocabulary, own_layout)
-
-    def other_file(self, file: str, vocabulary: Vocabulary | None = None) -> "Source":
-        """A further file that one of the kind's `file_keys` names."""
-        entry = DataEntry(file=file)
-        return replace(self, entry=entry, vocabulary=vocabulary or self.vocabulary)
 
 
 @dataclass(frozen=True)

@@ -43,7 +43,7 @@ KINDS: dict[str, Kind] = {
     "mutual_inclination": Kind("Mutual inclination", "deg", r"\psi"),
     "twin_mutual_inclination": Kind("Twin mutual inclination", "deg", r"\psi'"),
     "flux_ratio": Kind("Flux ratio", "", "f", "uniform", (0.0, 1.0), POSITIVE),
-    # Where a process has no range here, or a better one follows from the rest: noise/processes/latent.py.
+    # Where a process has no range here, or a better one follows from the rest: see latent.py.
     "amplitude": Kind("Amplitude of the process", "m / s", "A", "log_uniform", (0.01, 1e4)),
     "derivative_amplitude": Kind("Amplitude of its derivative", "m / s", "B", "uniform"),
     "coefficient": Kind("Indicator's amplitude in the process", "", "a", "uniform"),

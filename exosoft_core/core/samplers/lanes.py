@@ -16,18 +16,12 @@ def lane_generators(generator: np.random.Generator) -> NDArray[np.uint64]:
     return generator.integers(1, 2**64, (4, LANES), dtype=np.uint64)
 
 
-def probe_widths(
-    coordinates: Coordinates,
-    positions: Array,
-    inverse_temperatures: Array,
-    columns: NDArray[np.intp] | slice = slice(None),
-    moving: int = ANY_ORBIT,
-) -> Array:
+def probe_widths(coordinates: Coordinates, positions: Array, inverse_temperatures: Array) -> Array:
     """For each position and coordinate, roughly how far the tempered posterior stays level."""
-    (count, size), axes = positions.shape, np.eye(positions.shape[1])[columns]
+    (count, size), axes = positions.shape, np.eye(positions.shape[1])
 
     def height(rows: Array) -> Array:
-        log_prior, log_likelihood = coordinates.evaluate(rows.reshape(-1, size), moving)
+        log_prior, log_likelihood = coordinates.evaluate(rows.reshape(-1, size))
         shape = rows.shape[:-1]
         return log_prior.reshape(shape) + inverse_temperatures * log_likelihood.reshape(shape)
 
@@ -47,7 +41,7 @@ def probe_widths(
             < 3
         )
         low, high = np.where(level, middle, low), np.where(level, high, middle)
-    return np.minimum(_LADDER[low].T, np.where(coordinates.circular[columns], 0.1, np.inf))
+    return np.minimum(_LADDER[low].T, np.where(coordinates.circular, 0.1, np.inf))
 
 
 def walk_with_steps(

@@ -96,11 +96,3 @@ def unpack_tuned(tree: Tree, posterior: Posterior) -> Tuned:
     return Tuned(
         proposal, tree["positions"], Widths(**tree["widths"]) if "widths" in tree else None
     )
-
-
-def read_annealed(path: Path) -> list[Annealed]:
-    return [unpack_annealed(tree) for tree in listed(read_tree(path))]
-
-
-def read_tuned(path: Path, posterior: Posterior) -> list[Tuned]:
-    return [unpack_tuned(tree, posterior) for tree in listed(read_tree(path))]
