@@ -15,10 +15,10 @@ from exosoft_core.core.samplers import stopping
 @pytest.mark.parametrize("module", [sampler_switches, counting_switches])
 def test_every_switch_finds_its_special_case(module):
     for label, switch in module.SWITCHES.items():
-        before = switch.place
+        state = getattr(switch._found, "__code__", None) or dict(switch._found)
         with switch.off():
-            assert before is None or switch._found.__code__ is not before[0], label
-        assert switch.place == before
+            assert getattr(switch._found, "__code__", switch._found) != state, label
+        assert getattr(switch._found, "__code__", switch._found) == state
 
 
 def test_a_switch_acts_only_while_it_is_off_and_knows_whether_its_line_ran():

@@ -37,6 +37,8 @@ def _star(data: list[dict[str, Any]], truth: dict[str, Any], text: str = _KNOWN)
 
 
 _TWO = _orbit("b", "0.5 Mjup", "61 d", 0.2, 200) | _orbit("c", "1 Mjup", "900 d", 0.3, 100)
+_SPOTS = {"data0.jitter": 1, "spots.amplitude": 6, "spots.period": "21 d"}
+_SPOTS |= {"spots.decay": "40 d", "spots.smoothness": 0.6}
 _ARCS = {"b": (45, 56000), "c": (110, 40000), "d": (230, 20000)}
 _GAIA = {"kind": "gaia", "position": [210, 32], "noise": 0.05}
 
@@ -92,9 +94,7 @@ TARGETS = {
     ),
     "process": _star(
         [_rows("rv", 40, 90, 1.5)],
-        _orbit("b", "0.06 Mjup", "4.4 d", 0)
-        | {"data0.jitter": 1, "spots.amplitude": 6, "spots.period": "21 d"}
-        | {"spots.decay": "40 d", "spots.smoothness": 0.6},
+        _orbit("b", "0.06 Mjup", "4.4 d", 0) | _SPOTS,
         "noise: {spots: {kernel: quasi_periodic, period: {range: [12 d, 28 d]}}}\n"
         "companions: {b: {semi_amplitude: {}, period: {range: [3 d, 6 d]}, eccentricity: 0}}",
     ),
@@ -115,6 +115,37 @@ TARGETS = {
         _orbit("b", 0.02, 1.4, 0.1, 110, 56000, 40, 200)
         | _orbit("c", 0.01, 18, 0.3, 110, 56000, 55),
         _KNOWN + "companions: {b: {period: {range: [0.3, 3]}}, c: {period: {range: [5, 100]}}}",
+    ),
+    "slow acceleration": _star(
+        [_rows("rv", 30, 6000, 3), {"kind": "hgca", "noise": 0.03}],
+        _orbit("b", 0.5, 400, 0.2, 100, 30000, 60),
+    ),
+    "near a parabola": _star(
+        [_rows("rv", 100, 8000, 3)], _orbit("b", "3 Mjup", 200, 0.96, 340, 58100)
+    ),
+    "unweighed": _star(
+        [_rows("rv", 40, 7000, 10), _rows("astrometry", 5, 3000, 1)],
+        _orbit("b", 0.06, 35, 0.7, 90, 50500, 50),
+        "parallax: {measured: [50, 0.1]}",
+    ),
+    "four sparse planets": _star(
+        [_rows("rv", 55, 4000, 2)],
+        _orbit("a", "0.1 Mjup", "5.3 d", 0.05) | _TWO | _orbit("d", "1 Mjup", "3000 d", 0.5, 300),
+    ),
+    "eccentric pair": _star(
+        [_rows("rv", 45, 3000, 3)],
+        _orbit("b", "1 Mjup", "111 d", 0.85) | _orbit("c", "2 Mjup", "700 d", 0.6, 250),
+    ),
+    "hidden resonance": _star(
+        [_rows("rv", 50, 1500, 2)],
+        _orbit("b", "0.25 Mjup", "110 d", 0.0, 80) | _orbit("c", "1 Mjup", "221 d", 0.0),
+    ),
+    "many jitters": _star([_rows("rv", 9, 3000, 2)] * 5, _TWO),
+    "unknown rotation": _star(
+        [_rows("rv", 50, 120, 1.5)],
+        _orbit("b", "0.06 Mjup", "4.4 d", 0) | _SPOTS,
+        "noise: {spots: {kernel: quasi_periodic, period: {range: [6 d, 100 d]}}}\n"
+        "companions: {b: {semi_amplitude: {}, period: {range: [2 d, 6 d]}, eccentricity: 0}}",
     ),
     "two imaged": _imaged("bc"),
     "three imaged": _imaged("bcd"),

@@ -25,14 +25,15 @@ class Switch(NamedTuple):
         return _function(found)
 
     @property
-    def place(self) -> tuple[Any, int] | None:
-        """The code and the line that it edits, unless that is a table."""
+    def place(self) -> tuple[str, int] | None:
+        """The file and the line that it edits, unless that is a table."""
         if isinstance(function := self._found, dict):
             return None
         lines, first = inspect.getsourcelines(function)
         if (source := "".join(lines)).count(self.old) != 1:
             raise LookupError(f"{self.module}.{self.target} does not hold `{self.old}` just once")
-        return function.__code__, first + source[: source.index(self.old)].count("\n")
+        line = first + source[: source.index(self.old)].count("\n")
+        return function.__code__.co_filename, line
 
     @contextmanager
     def off(self) -> Iterator[None]:
@@ -67,10 +68,10 @@ def reached(switches: dict[str, Switch]) -> Iterator[list[str]]:
     watched, labels = {place[0] for place in places.values() if place}, list[str]()
 
     def note(frame: Any, *_: Any) -> Any:
-        lines.add((frame.f_code, frame.f_lineno))
+        lines.add((frame.f_code.co_filename, frame.f_lineno))
         return note
 
-    sys.settrace(lambda frame, *_: note if frame.f_code in watched else None)
+    sys.settrace(lambda frame, *_: note if frame.f_code.co_filename in watched else None)
     try:
         yield labels
     finally:
