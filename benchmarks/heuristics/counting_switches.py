@@ -34,7 +34,6 @@ SWITCHES = {
         "redundancy_of", "excess.sum() <= 2.5", "True or 2.5"
     ),
     "only if that is clear": _spectrum("redundancy_of", "2.5", "0"),
-    "only with ten nights": _spectrum("redundancy_of", "_FEWEST_NIGHTS", "0"),
     "and the top peak is fitted first": _peaks(
         "find_peaks", "_freeing(series, adjusted, top)", "adjusted"
     ),
@@ -45,7 +44,6 @@ SWITCHES = {
     ),
     "lower under 2 days": _peaks("log_odds", "_RARER", "1"),
     "several candidate peaks": _peaks("_candidates", "< FALSE_ALARM", "< 0"),
-    "only the high ones": _peaks("_candidates", "_CLOSE", "0"),
     "a peak's frequency is freed": _peaks("_freeing", "[waves, drifting]", "[waves]"),
     "aliases are settled last": _peaks("_aliases", "> 0.5", "> np.inf"),
     "longer than the data": _period("doubts", "< 1:", "< 0:"),
@@ -70,23 +68,17 @@ SWITCHES = {
     "harmonic of an orbit": _period("_echoes", "in_step and", "False and"),
     "alias of an orbit": _period("_echoes", "weak and (shift", "False and (shift"),
     "only of a far stronger one": _period("_echoes", "_ECHO", "1"),
-    "the less likely of two aliases": Switch(
-        "counting.signals", "_doubts", "if rivals", "if False"
-    ),
     "offsets could make it": _orbit("doubts", "self._offsets()", "()"),
     "unless the rest is sure": _orbit("_offsets", "_SURE", "np.inf"),
     "a longer alias fits": _orbit("doubts", "self._longer_alias()", "()"),
     "eccentric spike": _orbit("doubts", "self._spike()", "()"),
-    "halves differ": _orbit("_coherence", "(2, 4)", "(4,)"),
-    "quarters differ": _orbit("_coherence", "(2, 4)", "(2,)"),
+    "quarters differ": _orbit("_coherence", "np.ceil(4 * share - 1e-9)", "0 * share"),
     "instruments differ": _orbit("_coherence", "elif self", "elif False and self"),
     "by a tenth of the power": _orbit("_changes", "_UNSTEADY", "0"),
     "correlated noise": _orbit("doubts", "self._red_noise()", "()"),
-    "on three time scales": _orbit("_red_noise", "(0.03, 0.2, 1.0)", "(0.2, 0.2, 0.2)"),
     "quasi-periodic noise": _orbit("_red_noise", "_SPOT_TURNS", "()"),
     "which pays for its period": _orbit("_red_noise", "_SPOT_COST", "0"),
     "a weak signal that keeps its gain": _orbit("_red_noise", "_KEPT", "1e9"),
-    "other orbits keep their shapes": _orbit("__init__", '("eccentricity", "omega")', "()"),
     "circles on a grid": _seeding("peaks", "find_peaks", "in scored]", "in scored[1:]]"),
     "eccentric trials from the prior": _seeding(
         "peaks", "find_peaks", "in scored]", "in scored[:1]]"
@@ -96,5 +88,4 @@ SWITCHES = {
     "slow peaks are narrower": _seeding("peaks", "_best_of_each_peak", "2 * np.log", "0 * np.log"),
     "a floor under the errors": _seeding("channels", "_block", "0.7", "0"),
     "other orbits adjust": _seeding("channels", "channels_of", "if is_fitted and", "if False and"),
-    "unless the values are few": _seeding("channels", "Channel.__init__", "if 2 *", "if 0 *"),
 }

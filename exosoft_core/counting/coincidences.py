@@ -115,10 +115,10 @@ class Coincidences:
             yield Doubt("activity", f"it beats with {source}, as if that signal changed with time")
         elif weak and in_step and cycles > 1 and order in _FRACTIONS:
             yield Doubt("alias", f"it is a harmonic, at {_FRACTIONS[order]} the period of {source}")
-        elif weak and (shift := self.shift_between(tone.frequency, other.frequency)):
+        elif weak and (shift := self._shift_between(tone.frequency, other.frequency)):
             yield Doubt("alias", f"it is an alias of {source} through the sampling's {days(shift)}")
 
-    def shift_between(self, first: float, second: float) -> float | None:
+    def _shift_between(self, first: float, second: float) -> float | None:
         """The peak of the window that makes one frequency an alias of the other, if any does."""
         for shift in self.series.window_peaks:
             if min(abs(first + second - shift), abs(abs(first - second) - shift)) < self._near:

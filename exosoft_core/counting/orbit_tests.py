@@ -38,12 +38,6 @@ class OrbitTests:
         self.series, self._narrowed, self._signal = series, narrowed, narrowed.signals[companion]
         self._companion, linearised = companion, narrowed.linearised
         self._own = [one for one in linearised.derivatives if one.rpartition(".")[0] == companion]
-        self._shapes = [
-            orbit[key]
-            for orbit in linearised.system.orbits
-            if orbit.name != companion and orbit["timing"] in linearised.derivatives
-            for key in ("eccentricity", "omega")
-        ]
         self._days = DAYS_PER_YEAR * linearised.values[f"{companion}.period"]
         self._cycles = series.span_days / self._days
         self._needed = 2 * log(50_000 * max(self._cycles, 1))
@@ -51,12 +45,11 @@ class OrbitTests:
 
     @cached_property
     def _with(self) -> Adjustment:
-        """The other orbits keep their shapes: the evidence has weighed those against this one."""
-        return self._narrowed.adjusted(self._shapes)
+        return self._narrowed.adjusted()
 
     @cached_property
     def _without(self) -> Adjustment:
-        return self._narrowed.adjusted(self._own + self._shapes).lacking(self._signal)
+        return self._narrowed.adjusted(self._own).lacking(self._signal)
 
     def _offsets(self) -> Iterator[Doubt]:
         narrowed, signal = self._narrowed, self._signal[:, None]
@@ -90,7 +83,7 @@ class OrbitTests:
         order = np.argsort(self.series.mjd)
         share = np.empty(len(order))
         share[order] = np.cumsum(self.series.weights[order]) / self.series.weights.sum()
-        if any(self._changes(np.ceil(share * parts - 1e-9)) for parts in (2, 4)):
+        if self._changes(np.ceil(4 * share - 1e-9)):
             yield Doubt("activity", "its amplitude or its phase changes with time")
         elif self._changes(self.series.instruments):
             yield Doubt("activity", "the instruments disagree on its amplitude or its phase")
@@ -124,7 +117,7 @@ class OrbitTests:
     def _red_noise(self) -> Iterator[Doubt]:
         if self.series.shows != "velocity":
             return
-        processes = [(self._days * share, 0.0) for share in (0.03, 0.2, 1.0)]
+        processes = [(self._days / 5, 0.0)]
         processes += [
             (turns * self._days, 1 / self._days)
             for turns in _SPOT_TURNS
@@ -132,10 +125,10 @@ class OrbitTests:
         ]
         own = self._narrowed.matrix(self._own)
         found = np.array([deviances(self.series, self._without, own, *one) for one in processes])
-        found[3:] += _SPOT_COST
+        found[1:] += _SPOT_COST
         gain = self._without.dof * log(self._without.chi2 / max(self._with.chi2, 1e-12))
         if found[:, 0].min() - found[:, 1].min() < min(self._needed, _KEPT * gain):
-            kind = "quasi-periodic" if found[:, 0].argmin() >= 3 else "correlated"
+            kind = "quasi-periodic" if found[:, 0].argmin() else "correlated"
             yield Doubt("activity", f"it is explained about as well by {kind} noise")
 
     def doubts(self) -> Iterator[Doubt]:

@@ -17,8 +17,6 @@ from exosoft_core.counting.spectrum import Spectrum, at, redundancy_of, scan
 FALSE_ALARM = 0.01
 MOST_PEAKS = 5
 _CANDIDATES, RIVAL_ODDS = 4, 100.0
-_CLOSE = 0.7
-"""The share of the highest power that makes a peak a candidate."""
 _RARE_DAYS, _RARER = 2.0, 10.0
 """The prior is log-uniform in the period, but this much lower below so many days."""
 
@@ -103,8 +101,7 @@ def _candidates(spectrum: Spectrum) -> list[tuple[float, Peak]]:
     """The likeliest first. Unless one could be significant, the highest peak alone."""
     places = [int(spectrum.power.argmax())]
     if false_alarm(spectrum, 1.5 * spectrum.power[places[0]]) < FALSE_ALARM:
-        high = spectrum.power > _CLOSE * spectrum.power[places[0]]
-        places += summits(np.where(high, log_odds(spectrum), -np.inf), _CANDIDATES).tolist()
+        places += summits(log_odds(spectrum), _CANDIDATES).tolist()
     return sorted((_summit(spectrum, place) for place in set(places)), reverse=True)
 
 

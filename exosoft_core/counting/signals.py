@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from exosoft_core.core.model.linearised import Linearised
 from exosoft_core.core.periodogram.narrowed import Narrowed
-from exosoft_core.counting.coincidences import Coincidences, Doubt, Tone, days, fitted_tones
+from exosoft_core.counting.coincidences import Coincidences, Doubt, Tone, fitted_tones
 from exosoft_core.counting.grid import examined_series
 from exosoft_core.counting.inclusion import Inclusion, Interval
 from exosoft_core.counting.orbit_tests import OrbitTests
@@ -35,7 +35,7 @@ def _carrier(fits: Sequence[Analysed], inclusion: Inclusion, interval: Interval)
     return _Carrier(fits[count], inclusion.rows[count][held], interval.members[count][held])
 
 
-def _doubts(carrier: _Carrier, interval: Interval, likelier: Sequence[Interval]) -> Iterator[Doubt]:
+def _doubts(carrier: _Carrier, interval: Interval) -> Iterator[Doubt]:
     """At the likeliest draw that has the signal."""
     stored, system = carrier.stored, carrier.stored.problem.system
     best = stored.log_likelihood.flat[carrier.rows].argmax()
@@ -54,13 +54,8 @@ def _doubts(carrier: _Carrier, interval: Interval, likelier: Sequence[Interval])
     low, middle, high = interval.frequencies.tolist()
     tones = {one.name: one for one in fitted_tones(narrowed)}
     tone = Tone(name, middle, tones.pop(name).strength, (high - low) / 2)
-    coincidences = Coincidences(series, linearised)
     others = [one._replace(name="the signal") for one in tones.values()]
-    yield from coincidences.doubts(tone, others)
-    for other in likelier:
-        rivals = interval.false_inclusion + other.false_inclusion > 0.9  # seldom found together
-        if rivals and coincidences.shift_between(middle, other.frequencies[1]):
-            yield Doubt("alias", f"it is an alias of the likelier {days(other.frequencies[1])}")
+    yield from Coincidences(series, linearised).doubts(tone, others)
     if is_fitted:
         yield from OrbitTests(series, narrowed, name).doubts()
 
@@ -99,8 +94,7 @@ def find_signals(fits: Sequence[Analysed], inclusion: Inclusion, chosen: int) ->
         if not (name in added if name else interval.false_inclusion < _LISTED):
             continue
         carrier = _carrier(fits, inclusion, interval)
-        likelier = [one for one in intervals if one.false_inclusion < interval.false_inclusion]
-        doubts = list(dict.fromkeys(_doubts(carrier, interval, likelier)))
+        doubts = list(dict.fromkeys(_doubts(carrier, interval)))
         doubts.sort(key=lambda one: _GRAVITY.index(one.looks_like))
         yield {
             "companion": name,

@@ -10,7 +10,6 @@ from exosoft_core.core.periodogram.adjustment import Adjustment
 from exosoft_core.core.periodogram.equations import BLIND, Equations
 from exosoft_core.counting.grid import Gridded
 
-_FEWEST_NIGHTS = 10
 _CELLS = 2_000_000
 _LEAST_SCATTER = 0.25
 """Of the variance that the noise model expects. Noiseless data hold no signal in their rounding."""
@@ -61,7 +60,7 @@ def redundancy_of(series: Gridded, adjustment: Adjustment) -> float:
     terms = adjustment.residual[: len(series)] * np.sqrt(series.weights)
     sums, squares = (np.bincount(series.nights, one) for one in (terms, terms**2))
     excess = sums**2 - squares
-    if len(sums) < _FEWEST_NIGHTS or excess.sum() <= 2.5 * np.linalg.norm(excess):
+    if excess.sum() <= 2.5 * np.linalg.norm(excess):
         return 1.0
     most = adjustment.own_dof / (series.n_coefficients + 2)
     return float(np.clip(1 + excess.sum() / squares.sum(), 1, max(most, 1)))

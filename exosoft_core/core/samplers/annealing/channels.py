@@ -23,7 +23,7 @@ _FEWEST_EPOCHS = 3
 class Channel(KeplerianSums):
     """A series, with those of the linear terms free that move it. `freed` are their names.
 
-    The other orbits adjust along their `slopes`, unless that would leave little to fit.
+    The other orbits adjust along their `slopes`.
     """
 
     def __init__(
@@ -41,9 +41,7 @@ class Channel(KeplerianSums):
         ]
         for name in [name for name in design if name in system.layout.fixed]:
             values[: len(series)] -= design[name] * system.layout.fixed[name]
-        columns = [design[name] for name in self.freed]
-        if 2 * (len(columns) + len(slopes)) < len(series):
-            columns += [one[series.entries] for one in slopes]
+        columns = [design[name] for name in self.freed] + [one[series.entries] for one in slopes]
         matrix = np.reshape(columns, (len(columns), len(series))).T
         adjustment = Adjustment.of(block, values).freeing(matrix)
         super().__init__(series, adjustment, system.reference_mjd)
