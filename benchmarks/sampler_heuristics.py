@@ -2,10 +2,10 @@
 
     python benchmarks/sampler_heuristics.py [--seeds 1 2] [--only SWITCH ...] [--stars NAME ...]
 
-Each star is fitted with each seed. Each case is then switched off in turn, and the fits that it
-changes are compared with the usual ones. A row gives:
+Each star is fitted with each seed. Each case is then switched off in turn, and the fits that
+reach it are compared with the usual ones. A row gives:
 
-    fits      how many changed
+    fits      how many reach it
     time      the geometric mean of their CPU time, over the usual
     retries   the change in the number of further attempts
     failed    the change in how many do not converge within three times the usual time
@@ -75,9 +75,7 @@ def compare(labels: list[str], star: tuple[str, int]) -> dict[str, tuple[Run, Ru
     usual, found = run(*star), {}
     for label in relevant:
         with SWITCHES[label].off():
-            changed = run(*star, PATIENCE * usual.seconds + SPARE_SECONDS)
-        if changed.log_evidence != usual.log_evidence:
-            found[label] = usual, changed
+            found[label] = usual, run(*star, PATIENCE * usual.seconds + SPARE_SECONDS)
     return found
 
 

@@ -39,7 +39,7 @@ def _star(data: list[dict[str, Any]], truth: dict[str, Any], text: str = _KNOWN)
 _TWO = _orbit("b", "0.5 Mjup", "61 d", 0.2, 200) | _orbit("c", "1 Mjup", "900 d", 0.3, 100)
 _SPOTS = {"data0.jitter": 1, "spots.amplitude": 6, "spots.period": "21 d"}
 _SPOTS |= {"spots.decay": "40 d", "spots.smoothness": 0.6}
-_ARCS = {"b": (45, 56000), "c": (110, 40000), "d": (230, 20000)}
+_ARCS = {"b": (45, 56000), "c": (110, 40000), "d": (230, 20000), "e": (480, 0)}
 _GAIA = {"kind": "gaia", "position": [210, 32], "noise": 0.05}
 
 
@@ -128,6 +128,11 @@ TARGETS = {
         _orbit("b", 0.06, 35, 0.7, 90, 50500, 50),
         "parallax: {measured: [50, 0.1]}",
     ),
+    "unweighed and sharp": _star(
+        [_rows("rv", 30, 7000, 5), _rows("astrometry", 3, 1000, 0.05)],
+        _orbit("b", 0.06, 120, 0.4, 90, 45000, 50),
+        "parallax: {measured: [50, 0.1]}",
+    ),
     "four sparse planets": _star(
         [_rows("rv", 55, 4000, 2)],
         _orbit("a", "0.1 Mjup", "5.3 d", 0.05) | _TWO | _orbit("d", "1 Mjup", "3000 d", 0.5, 300),
@@ -149,6 +154,7 @@ TARGETS = {
     ),
     "two imaged": _imaged("bc"),
     "three imaged": _imaged("bcd"),
+    "four imaged": _imaged("bcde"),
     "coplanar": _imaged("bc") | {"coplanar": ["b", "c"]},
     "search": _star([_rows("rv", 50, 2000, 2)], _TWO, "companions: {}"),
 }

@@ -50,13 +50,11 @@ SWITCHES = {
     "clouds are drawn in": _in("annealing.modes", "Modes._drawn_about", "*= shrinking", "*= 1"),
     "a third attempt anneals": _in("replicas", "Replicas._find_modes", "=in_vain", "=False"),
     "the phase where it is best known": _choice("_pivot_yr", "return pivot", "return 0.0"),
-    "e and omega apart": _choice("_of_elements", "low < 0.55 * high", "True"),
     "an anchored separation": _choice("_anchored", "0.3 * size", "0 * size"),
     "position and velocity": _style("STATE"),
     "the pull": _style("PULL"),
     "a known plane": _style("PLANE"),
     "slope and curvature": _style("SLOPE"),
-    "one periastron": _style("PASSAGE"),
     "stretched jitters": _in(
         "coordinates.normalising", "normalised", "choices, knots", "choices, None"
     ),
@@ -70,7 +68,9 @@ SWITCHES = {
         "tuning.mixture", "Mixture.floored", "share / len(self)", "0"
     ),
     "a mixture for each orbit": _candidate("proposal", "plan.append((part", "((part"),
-    "explorers for each orbit": _candidate("__init__", "> _FEW_COORDINATES", "> np.inf"),
+    "explorers for each orbit": _candidate(
+        "__init__", "self._parts if apart", "self._parts if False"
+    ),
     "roaming": _in("tuning.roaming", "are_roaming", "< _FIRM_GAIN", "< -1"),
     "strays": _candidate("_with_strays", "[:_STRAYS]", "[:0]"),
     "fewer chains for a process": _adaptation("fit_proposal", "(2 if has", "(1 if has"),
@@ -78,7 +78,4 @@ SWITCHES = {
     "tempering": _adaptation("fit_proposal", "best.temper(points)", "points"),
     "earlier draws": _adaptation("_sketch", "if earlier is not None", "if False"),
     "stalled chains are retuned": _in("stopping", "next_action", "_STALLED", "0"),
-    "near the goal, chains run on": _in(
-        "stopping", "next_action", "near = thinnest", "near = False"
-    ),
 }

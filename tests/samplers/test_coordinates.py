@@ -17,17 +17,16 @@ primary: {{mass: {{range: [0.3, 3]}}}}
 companions: {{B: {{{ORBIT}}}}}
 """
 TWO = SETTINGS.replace("{B: ", f"{{A: {{{ORBIT}}}, B: ")
-VECTOR, POLAR = Choice(epoch_yr=1.3), Choice(eccentricity_vector=False, retrograde=True)
+VECTOR, RETROGRADE = Choice(epoch_yr=1.3), Choice(retrograde=True)
 ANCHORED = Choice(epoch_yr=-0.7, anchored=True, anchor_yr=0.4)
-PASSAGE = Choice(Style.PASSAGE, epoch_yr=0.9)
 CASES = {
-    "RVs": (SETTINGS, [rv()], [VECTOR, POLAR, PASSAGE, Style.SLOPE]),
-    "images": (SETTINGS, [image()], [VECTOR, POLAR, ANCHORED, Style.STATE]),
-    "joint": (SETTINGS, [rv(), image()], [VECTOR, ANCHORED, PASSAGE, Style.STATE, Style.SLOPE]),
-    "double-lined": (SETTINGS, [rv(), rv(body="B"), image()], [VECTOR, PASSAGE, Style.SLOPE]),
-    "acceleration": (SETTINGS, [hgca()], [POLAR, Style.PULL]),
-    "acceleration and RVs": (SETTINGS, [hgca(), rv()], [PASSAGE, Style.PULL, Style.SLOPE]),
-    "two": (TWO, [rv(), image("A"), image("B")], [VECTOR, PASSAGE, Style.STATE, Style.SLOPE]),
+    "RVs": (SETTINGS, [rv()], [VECTOR, RETROGRADE, Style.SLOPE]),
+    "images": (SETTINGS, [image()], [VECTOR, RETROGRADE, ANCHORED, Style.STATE]),
+    "joint": (SETTINGS, [rv(), image()], [VECTOR, ANCHORED, Style.STATE, Style.SLOPE]),
+    "double-lined": (SETTINGS, [rv(), rv(body="B"), image()], [VECTOR, Style.SLOPE]),
+    "acceleration": (SETTINGS, [hgca()], [RETROGRADE, Style.PULL]),
+    "acceleration and RVs": (SETTINGS, [hgca(), rv()], [Style.PULL, Style.SLOPE]),
+    "two": (TWO, [rv(), image("A"), image("B")], [VECTOR, Style.STATE, Style.SLOPE]),
     "transit": (
         SETTINGS.replace("{B: {", "{B: {conjunction_time: {range: [58000, 58100]}, "),
         [rv()],

@@ -52,7 +52,7 @@ def test_every_move_keeps_the_target_however_poor_the_mixture(moves):
     settings = "primary: {mass: {measured: [1, 0.1]}}\ncompanions: {b: {mass: 0.001, period: 1}}"
     posterior = problem_of(settings, rv()).posterior_for(prior_only=True)
     coordinates, generator = (
-        Coordinates(posterior, [Choice(eccentricity_vector=False)]),
+        Coordinates(posterior, [Choice()]),
         np.random.default_rng(2),
     )
     exact = coordinates.to_positions(posterior.draw_prior(20_000, generator))

@@ -54,12 +54,6 @@ def conjunction_phase(eccentricity: Array, omega_deg: Array) -> Array:
     return (anomaly - eccentricity * np.sin(anomaly)) / (2 * np.pi)
 
 
-def true_anomaly_turns(phase_turns: Array, eccentricity: Array) -> Array:
-    anomaly = solve_kepler(2 * np.pi * phase_turns, eccentricity)
-    sine = np.sqrt(1 - eccentricity**2) * np.sin(anomaly)
-    return np.arctan2(sine, np.cos(anomaly) - eccentricity) / (2 * np.pi)
-
-
 def velocity_shape(phase_turns: Array, eccentricity: Array, omega_deg: Array) -> Array:
     """The receding velocity over its semi-amplitude."""
     anomaly, omega = solve_kepler(2 * np.pi * phase_turns, eccentricity), np.radians(omega_deg)

@@ -100,15 +100,12 @@ def next_action(chains: Chains, plan: Plan) -> Stop | RunOn | Thin:
     # Chains that stick in a mode which the proposal lacks gain nothing by running on.
     if plan.may_retune and length >= 3 * ROUND and ess < _STALLED * chains.ess_of_one_round:
         return Stop("mixing")
-    thinnest = chains.thinning >= plan.most_thinning
-    # So near the goal, running on costs less than another attempt.
-    near = thinnest and chains.burnt_in and ess >= least / 2
-    if length > ROUND or near or (mixed and ess >= _INDEPENDENT_ENOUGH * draws):
+    if length > ROUND or (mixed and ess >= _INDEPENDENT_ENOUGH * draws):
         if draws > MOST_DRAWS_PER_EFFECTIVE * max(wanted, 4096):
             return Stop("mixing")
         growth = 2.0 if enough else max(1.12 * wanted / ess, 1.15)  # which dilutes a drift
         return RunOn(ceil(length * (growth if length == ROUND else min(growth, 3))))
-    if thinnest:
+    if chains.thinning >= plan.most_thinning:
         return Stop("mixing")
     if chains.affordable < 2 * ROUND:
         return RunOn(length + chains.affordable + 1)  # uses up the steps that are left

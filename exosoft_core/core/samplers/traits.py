@@ -24,3 +24,8 @@ def goes_one_by_one(posterior: Posterior) -> bool:
         return False
     unseen = not (system.sensitivity.on_sky or system.sensitivity.double_lined)
     return bool(system.added) or (unseen and is_costly(posterior))
+
+
+def has_many_arcs(posterior: Posterior) -> bool:
+    """Whether so many companions are imaged that no one mixture can follow all their ridges."""
+    return len(posterior.system.sensitivity.image_epochs) > 2

@@ -6,7 +6,6 @@ from exosoft_core.arrays import Array
 from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.model.system import Orbit, System
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
-from exosoft_core.core.orbits.elements import true_anomaly_turns
 from exosoft_core.core.samplers.coordinates.combinations import (
     IN_PLANE,
     SHAPE,
@@ -25,29 +24,22 @@ from exosoft_core.core.samplers.coordinates.system import (
 )
 
 
-def _pivot_yr(orbit: Orbit, values: dict[str, Array], span_yr: float, style: Style) -> float:
+def _pivot_yr(orbit: Orbit, values: dict[str, Array], span_yr: float) -> float:
     """When the phase is best known, as at an observed periastron: the ridge is straightest."""
-    keys = ("period", "phase", "omega", "eccentricity")
-    period, phase, omega, eccentricity = (values[orbit[key]][:256] for key in keys)
+    period, phase, omega = (values[orbit[key]][:256] for key in ("period", "phase", "omega"))
     pivot = 0.0
     for extent in span_yr * np.array([0.5, 0.03, 0.002]):
         years = pivot + extent * np.linspace(-1, 1, 33)
         anomaly = phase + years[:, None] / period
-        if style == Style.PASSAGE:
-            turns = np.array([true_anomaly_turns(anomaly, eccentricity) + omega / 360])
-        else:
-            turns = np.array([anomaly, anomaly + omega / 360])
+        turns = np.array([anomaly, anomaly + omega / 360])
         pivot = float(years[np.abs(np.exp(2j * np.pi * turns).mean(axis=-1)).max(axis=0).argmax()])
     return pivot
 
 
-def _of_elements(orbit: Orbit, values: dict[str, Array], span_yr: float, style: Style) -> Choice:
-    low, high = np.quantile(values[orbit["eccentricity"]], [0.02, 0.98])
+def _of_elements(orbit: Orbit, values: dict[str, Array], span_yr: float) -> Choice:
     return Choice(
-        style,
-        eccentricity_vector=bool(low < 0.55 * high),
         retrograde=bool(np.median(values[orbit["inclination"]]) > 90),
-        epoch_yr=_pivot_yr(orbit, values, span_yr, style) if orbit.timing == "phase" else 0.0,
+        epoch_yr=_pivot_yr(orbit, values, span_yr) if orbit.timing == "phase" else 0.0,
     )
 
 
@@ -124,11 +116,6 @@ def for_short_arc(posterior: Posterior, orbit: Orbit) -> list[Choice]:
     return choices
 
 
-def _may_pass(posterior: Posterior, orbit: Orbit) -> bool:
-    free = are_free(posterior, orbit, "period", "eccentricity", "omega", "phase")
-    return free and shows_in_velocities(posterior, orbit)
-
-
 def _span_yr(system: System) -> float:
     return (system.span_mjd[1] - system.span_mjd[0]) / DAYS_PER_YEAR
 
@@ -142,20 +129,18 @@ def outlasting(posterior: Posterior, points: Array) -> Array:
 def suitable_coordinates(
     posterior: Posterior, points: Array, labels: Labels | None = None
 ) -> list[Coordinates]:
-    """The coordinates of elements first, and up to three more if any orbit may outlast the data."""
+    """The coordinates of elements first, and up to two more if any orbit may outlast the data."""
     points = labels.by_signal(points) if labels else points
     system, values = posterior.system, posterior.parameters(points)
     span_yr, options = _span_yr(system), []
     for orbit, short in zip(system.orbits, outlasting(posterior, points) > 0.1, strict=True):
-        whole = _of_elements(orbit, values, span_yr, Style.ELEMENTS)
+        whole = _of_elements(orbit, values, span_yr)
         if can_anchor(posterior, orbit):
             whole = _anchored(whole, system, next(elements_of(system, values)))
         others = for_short_arc(posterior, orbit) if short else []
-        if short and _may_pass(posterior, orbit):
-            others.insert(1, _of_elements(orbit, values, span_yr, Style.PASSAGE))
         options.append([whole, *others])
     combined = dict.fromkeys(
-        tuple(option[min(index, len(option) - 1)] for option in options) for index in range(4)
+        tuple(option[min(index, len(option) - 1)] for option in options) for index in range(3)
     )
     return [Coordinates(posterior, choices, labels=labels) for choices in combined]
 

@@ -14,7 +14,6 @@ from exosoft_core.arrays import Array
 from exosoft_core.core.orbits.constants import SOLAR_GM_AU_YR
 from exosoft_core.core.orbits.elements import (
     position_and_velocity,
-    true_anomaly_turns,
     velocity_shape,
 )
 
@@ -47,13 +46,11 @@ class Style(IntEnum):
     """For an orbit seen whole: an eccentricity vector, the mean longitude and semi-amplitude."""
     SLOPE = 1
     """For part of an orbit in RVs: their slope and curvature replace the mass and omega."""
-    PASSAGE = 2
-    """For one periastron in RVs: the true longitude, and a period that is finite for a parabola."""
-    STATE = 3
+    STATE = 2
     """For a short imaged arc: position and velocity."""
-    PULL = 4
+    PULL = 3
     """For an unseen companion's acceleration of the primary: its size, direction and rate."""
-    PLANE = 5
+    PLANE = 4
     """For a short imaged arc in another orbit's plane: position and velocity on the sky."""
 
 
@@ -98,10 +95,6 @@ class Combination(NamedTuple):
                 found["ascending_node"] = np.angle(anchor, deg=True)
         if self.style == Style.SLOPE:
             found |= self._slope(elements, found.get("strength", elements["strength"]))
-        elif self.style == Style.PASSAGE:
-            e, phase = elements["eccentricity"], elements["phase"]
-            found["phase"] = found["phase"] - phase + true_anomaly_turns(phase, e)
-            found["period"] = elements["period"] * (1 - e**2) ** 1.5
         return found
 
     def _angles(self, elements: Elements) -> Elements:

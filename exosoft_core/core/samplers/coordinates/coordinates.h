@@ -86,7 +86,6 @@ static void undo_coordinates(const Model *model, const Coordinates *coordinates,
         } else {
             undo_angles(companion, how, slots, log_jacobian);
             if (how.style == STYLE_SLOPE) undo_slope(companion, how, slots, log_jacobian);
-            if (how.style == STYLE_PASSAGE) undo_passage(companion, slots, log_jacobian);
             if (how.anchored) undo_anchor(model, companion, how, slots, log_jacobian);
             else if (how.amplitude) undo_amplitude(companion, total_mass, slots, log_jacobian);
         }

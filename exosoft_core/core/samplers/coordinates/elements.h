@@ -1,4 +1,4 @@
-/* Undoes the styles ELEMENTS, SLOPE and PASSAGE of samplers/coordinates/combinations.py, in the slots. */
+/* Undoes the styles ELEMENTS and SLOPE of samplers/coordinates/combinations.py, in the slots. */
 #pragma once
 #include "core/orbits/conic.h"
 
@@ -58,19 +58,6 @@ static void undo_slope(const Companion *companion, const Combination how, Row *s
         amplitude[l] *= length;
         omega[l] = 360 * angle_turns(y, x);
         log_jacobian[l] += logarithm(fabs(inverse) / length);
-    }
-}
-
-/* The slots of the period and the phase hold P (1 - e^2)^(3/2) and the true anomaly. */
-static void undo_passage(const Companion *companion, Row *slots, double *restrict log_jacobian) {
-    const double *eccentricity = slots[companion->eccentricity];
-    double *period = slots[companion->period], *phase = slots[companion->timing];
-    EACH_LANE {
-        Direction at = direction(phase[l]);
-        double e = eccentricity[l], root = sqrt((1 - e) * (1 + e));
-        period[l] /= root * root * root;
-        phase[l] = mean_anomaly_turns(at, e, root);
-        log_jacobian[l] -= 2 * logarithm(1 + e * at.cosine);
     }
 }
 

@@ -29,7 +29,6 @@ class Choice(NamedTuple):
     """What suits one companion; `choice.py` chooses, among what its free parameters allow."""
 
     style: Style = Style.ELEMENTS
-    eccentricity_vector: bool = True
     retrograde: bool = False
     epoch_yr: float = 0.0
     window_yr: float = 0.0
@@ -83,8 +82,8 @@ def folds_twins(system: System, orbit: Orbit) -> bool:
 
 def _combination(posterior: Posterior, orbit: Orbit, choice: Choice) -> Combination:
     system, style = posterior.system, Style(int(choice.style))
-    plain = style in (Style.ELEMENTS, Style.PASSAGE)
-    by_velocity = style <= Style.PASSAGE and shows_in_velocities(posterior, orbit)
+    plain = style == Style.ELEMENTS
+    by_velocity = style <= Style.SLOPE and shows_in_velocities(posterior, orbit)
     first_double = min(system.sensitivity.double_lined, default=None) == orbit.name
     leader = tilted_from(system, orbit)
     first_double &= leader is None and orbit["inclination"] not in system.layout.tied
@@ -96,9 +95,7 @@ def _combination(posterior: Posterior, orbit: Orbit, choice: Choice) -> Combinat
     return Combination(
         style=style,
         twinned=folded,
-        eccentricity_vector=plain
-        and bool(choice.eccentricity_vector)
-        and are_free(posterior, orbit, "eccentricity", "omega"),
+        eccentricity_vector=plain and are_free(posterior, orbit, "eccentricity", "omega"),
         longitude=plain and are_free(posterior, orbit, "omega", "phase"),
         amplitude=by_velocity and are_free(posterior, orbit, "mass"),
         double_lined=by_velocity and first_double and system.primary_mass in posterior.names,

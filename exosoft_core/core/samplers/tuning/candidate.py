@@ -13,6 +13,7 @@ import numpy as np
 from exosoft_core.arrays import Array
 from exosoft_core.core.samplers.annealing.newton import summits
 from exosoft_core.core.samplers.coordinates.system import ANY_ORBIT, Coordinates
+from exosoft_core.core.samplers.traits import has_many_arcs
 from exosoft_core.core.samplers.tuning.blocks import COMPONENTS, Block
 from exosoft_core.core.samplers.tuning.gaps import Explorers
 from exosoft_core.core.samplers.tuning.mixture import Mixture, around_clouds, log_product
@@ -22,8 +23,6 @@ from exosoft_core.core.samplers.tuning.roaming import Roaming
 
 _REMEMBERED_ROUNDS, _STRAYS = 2, 6
 _POOR_ACCEPTANCE, _CLOSE_ACCEPTANCE, _CLOSE_GAP = 0.3, 0.6, 2.0
-_FEW_COORDINATES = 16
-"""So many can also be fitted closely by one mixture."""
 _HEATING = (0.6, 0.35, 0.2, 0.2, 0.35, 0.6)
 
 
@@ -75,7 +74,8 @@ class Candidate:
         firm = sorted(column for columns in groups.values() for column in columns)
         self._firm = [block(ANY_ORBIT, firm)] if firm else []
         self._parts = [block(*group) for group in groups.items()] if len(groups) > 1 else []
-        self._explored = self._firm + self._parts * (len(firm) > _FEW_COORDINATES)
+        apart = self._parts and has_many_arcs(coordinates.posterior)
+        self._explored = self._parts if apart else self._firm
         self._whole = joint if roaming else None
         self._acceptance = 0.0
         """Of the last round's proposals over all the coordinates."""
@@ -128,9 +128,12 @@ class Candidate:
         positions = np.concatenate(self._seen)
         for block in self._explored:
             block.refit(positions)
-        for part in self._parts if len(self._explored) == 1 else ():
-            marginal = self._firm[0].mixture.marginal(part.mixture.columns.tolist())
-            part.mixture = marginal.fitted(population.flat, 2, keep=True)
+        if self._explored is self._parts:
+            self._firm[0].mixture = self._firm[0].mixture.fitted(positions, 2)
+        else:
+            for part in self._parts:
+                marginal = self._firm[0].mixture.marginal(part.mixture.columns.tolist())
+                part.mixture = marginal.fitted(population.flat, 2, keep=True)
         if self._whole:
             whole = self._with_strays(self._whole, population.positions[-1], excess)
             self._whole = whole.fitted(positions, 2, keep=True)
