@@ -77,5 +77,4 @@ SWITCHES = {
     "more effort for ridges": _adaptation("fit_proposal", "else 2\n", "else 1\n"),
     "tempering": _adaptation("fit_proposal", "best.temper(points)", "points"),
     "earlier draws": _adaptation("_sketch", "if earlier is not None", "if False"),
-    "stalled chains are retuned": _in("stopping", "next_action", "_STALLED", "0"),
 }

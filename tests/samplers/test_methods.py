@@ -114,7 +114,7 @@ def test_chains_that_stick_are_tuned_again_and_not_run_on(monkeypatch):
     monkeypatch.setattr(Independence, "most_thinning", (2, 16))
     stored = fitted(joint_star(), replicas=2)
     assert assess(stored)["converged"] and stored.record["attempts"] == 2
-    assert 32 < max(lengths.values()) < 160
+    assert max(lengths.values()) == 32
 
 
 def test_the_shotgun_maps_where_chi_square_is_low(weak):

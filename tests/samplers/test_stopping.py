@@ -16,8 +16,7 @@ from exosoft_core.core.samplers.stopping import (
 FIRST = Plan(ess=4000, most_thinning=16, last=False, may_retune=True)
 LAST = FIRST._replace(last=True, may_retune=False)
 # One round of these is 8192 draws, and they have mixed at an effective sample size of 2048.
-HEALTHY = Chains(256, 32, 1, 10**6, 5000, 5000, True, False, False)
-STALLED = {"length": 96, "ess": 2400, "ess_of_one_round": 2200}
+HEALTHY = Chains(256, 32, 1, 10**6, 5000, True, False, False)
 
 ACTIONS = {
     "healthy": ({}, FIRST, Stop(None)),
@@ -44,8 +43,6 @@ ACTIONS = {
     "and must leave a round": ({"ess": 100, "affordable": 100}, FIRST, Thin(3)),
     "or the steps are used up": ({"ess": 100, "affordable": 40}, FIRST, RunOn(73)),
     "thinnest": ({"ess": 1000, "thinning": 16}, FIRST, Stop("mixing")),
-    "stalled": (STALLED, FIRST, Stop("mixing")),
-    "stalled with no attempt left": (STALLED, LAST, RunOn(180)),
     "too many draws to hold": ({"length": 161, "ess": 3000}, LAST, Stop("mixing")),
 }
 

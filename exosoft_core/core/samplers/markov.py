@@ -154,7 +154,7 @@ class _Attempt:
                 self._advance(ROUND - self._length)
             self._discard(1)
 
-    def _examine(self, length: int, plan: Plan, before: Chains | None) -> Chains:
+    def _examine(self, length: int, plan: Plan) -> Chains:
         """Runs the chains to this many draws, and says how they are."""
         reached, (ess, slowest, disputed) = self._reach(length), self.draws.health
         chains = Chains(
@@ -163,7 +163,6 @@ class _Attempt:
             thinning=self.state["thinning"],
             affordable=max(self._affordable(), 0) if reached else -1,
             ess=ess,
-            ess_of_one_round=before.ess_of_one_round if before and length > ROUND else ess,
             burnt_in=self.burn_in_steps is not None,
             quantiles_disagree=disputed,
             evidences_disagree=evidences_disagree(self.draws.evidences),
@@ -180,10 +179,9 @@ class _Attempt:
     def run(self, plan: Plan) -> Limit | None:
         """None if the fit has converged, or else the limit that ended this attempt."""
         self._warm_up()
-        length, chains = ROUND, None
+        length = ROUND
         while True:
-            chains = self._examine(length, plan, chains)
-            action = stopping.next_action(chains, plan)
+            action = stopping.next_action(self._examine(length, plan), plan)
             if isinstance(action, Stop):
                 return action.limit
             if isinstance(action, Thin):

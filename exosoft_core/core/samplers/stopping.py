@@ -14,7 +14,6 @@ from exosoft_core.core.samplers.diagnostics import SHORTEST_CHAIN
 ROUND = 32
 MOST_DRAWS_PER_EFFECTIVE = 10
 _INDEPENDENT_ENOUGH = 0.3
-_STALLED = 1.25
 
 Limit = Literal["disagreement", "mixing", "max_steps"]
 
@@ -47,7 +46,6 @@ class Chains(NamedTuple):
     affordable: int
     """How many more draws `max_steps` allows. Negative if it did not allow `length`."""
     ess: float
-    ess_of_one_round: float
     burnt_in: bool
     quantiles_disagree: bool
     evidences_disagree: bool
@@ -97,9 +95,6 @@ def next_action(chains: Chains, plan: Plan) -> Stop | RunOn | Thin:
         return Stop("disagreement")
     if enough and not chains.drifts:
         return Stop(None)
-    # Chains that stick in a mode which the proposal lacks gain nothing by running on.
-    if plan.may_retune and length >= 3 * ROUND and ess < _STALLED * chains.ess_of_one_round:
-        return Stop("mixing")
     if length > ROUND or (mixed and ess >= _INDEPENDENT_ENOUGH * draws):
         if draws > MOST_DRAWS_PER_EFFECTIVE * max(wanted, 4096):
             return Stop("mixing")
