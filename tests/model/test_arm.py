@@ -18,7 +18,8 @@ COMPILERS = {
     # Clang fails if any loop across lanes stays scalar.
     "clang": ["clang", "--target=aarch64-linux-gnu", "-Werror=pass-failed"],
 }
-HOT = ("solve_at", "solve_kepler", "predict_velocity", "predict_position", "scan", "draw_normal")
+HOT = ("solve_at", "solve_kepler", "scan", "draw_normal")
+HOT += ("keplerian_velocity", "predict_position")
 COUNT = 64 * 100
 PROGRAM = """
 #include <stdio.h>

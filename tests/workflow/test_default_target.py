@@ -104,7 +104,11 @@ def test_a_folder_without_targets_says_so(folder):
 @pytest.mark.slow
 def test_one_stage_can_be_asked_for_alone(folder):
     folder.add_star("star").add_star("other", smapler={}).run("results/star/observations.ecsv")
-    assert set(folder.contents("star")) == {"observations.ecsv", "stages/problem.json"}
+    assert set(folder.contents("star")) == {
+        "observations.ecsv",
+        "stages/problem.json",
+        "stages/observations.npz",
+    }
     assert not (folder / "results/other").exists()
 
 

@@ -44,12 +44,14 @@ class Explorers:
         own = np.isin(np.arange(known.shape[1]), mixture.columns)
         known = np.where(own, known, positions[-1])
         density = np.add(*self.coordinates.evaluate(known, self.moving))
-        excess, usual = density - mixture.log_density(known), density[-_USUAL:]
-        # With the others held, what only they made likely has fallen out of reach.
-        within = usual >= np.median(usual) - len(mixture.columns) - 10
-        floor, level = usual[within].min() - 4, np.median(excess[-_USUAL:][within])
-        order = np.argsort(np.where(density > floor, -excess, np.inf))
-        return known[np.resize(order, LANES * self.effort)], floor, level
+        # With the others held, what only they made likely has fallen out of reach, or of the prior.
+        usual = np.isfinite(density) & (np.arange(len(known)) >= len(known) - _USUAL)
+        usual &= density >= np.median(density[usual]) - len(mixture.columns) - 10
+        floor = density[usual].min() - 4
+        known, density, usual = (one[density > floor] for one in (known, density, usual))
+        excess = density - mixture.log_density(known)
+        start = known[np.resize(np.argsort(-excess), LANES * self.effort)]
+        return start, floor, np.median(excess[usual])
 
     def report(self, mixture: Mixture, positions: Array, count: int) -> tuple[Mixture, Array]:
         """Up to `count` components for the worst gaps, and positions that a fit should cover.
