@@ -1,5 +1,6 @@
 """What all rules share: the package, the plan of each target, and the start and end of a run."""
 
+import gc
 import os
 import sys
 import sysconfig
@@ -14,6 +15,9 @@ for entry in sys.path[: sys.path.index(sysconfig.get_path("stdlib"))]:
 
 if find_spec("exosoft_core") is None:
     raise WorkflowError("exosoft-core is not installed here. Run `make`, or `pip install .` first.")
+
+# Modules and jobs last as long as the run, so searching them for garbage as they pile up is wasted.
+gc.set_threshold(200_000)
 
 from exosoft_core.stages.planning import environment, serving
 

@@ -1,6 +1,7 @@
 """A hash of the code that a stage runs, found from its imports, so that no list needs upkeep."""
 
 import hashlib
+import os
 import re
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -23,9 +24,9 @@ def fingerprint(module: str, package: Path = PACKAGE, uses: Path | None = None) 
 
     If that package `uses` another, it covers what it can import of that too.
     """
-    sources = reachable(_source(module, package), package)
-    roots = [package, uses] if uses else [package]
-    sources = reachable(sources, roots[-1])
+    roots, sources = [package, uses] if uses else [package], set(_source(module, package))
+    for root in roots:
+        sources = reachable(sources, root)
     folders = {source.parent for source in sources}.difference(roots)
     resources = {path for folder in folders for path in _resources(folder)}
     if any(source.suffix == ".pyx" for source in sources):  # its headers lie beside their Python
@@ -88,8 +89,11 @@ def _source(module: str, package: Path) -> list[Path]:
 
 @cache
 def _sources(package: Path) -> dict[str, Path]:
-    start = len(str(package)) + 1
-    return {str(path)[start:]: path for path in package.rglob("*") if path.suffix != ".pyc"}
+    start, found = len(str(package)) + 1, {}
+    for folder, within, names in os.walk(package):
+        within[:] = [name for name in within if name != "__pycache__"]
+        found |= {f"{folder}/{name}"[start:]: Path(folder, name) for name in names}
+    return found
 
 
 @cache

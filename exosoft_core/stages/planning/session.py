@@ -1,6 +1,5 @@
 """The package's side of the Snakefile: every function that a rule names, for one run."""
 
-import gc
 import json
 import logging
 import os
@@ -73,8 +72,6 @@ class Session:
         # It need not be on the PATH. Written into the commands, moving it would rerun them all.
         os.environ["EXOSOFT_PYTHON"] = sys.executable
         os.environ["EXOSOFT_CLIENT"] = str(serving.CLIENT)
-        # Jobs last as long as the run, so searching them for garbage as they pile up is wasted.
-        gc.set_threshold(200_000)
         merge_timers()
         with messages_on_stderr():
             self._run = this_run()
