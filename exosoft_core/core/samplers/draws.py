@@ -91,7 +91,8 @@ class Draws:
 
         def estimate(replica: int) -> Evidence:
             generator = self.replicas.generator("evidence", replica)
-            return bridge(self.tuned[replica].proposal, self.points[replica], generator)
+            proposal = self.tuned[replica].proposal
+            return bridge(proposal, self.points[replica], self.log_likelihood[replica], generator)
 
         return self.replicas.map(estimate, range(self.replicas.count))
 

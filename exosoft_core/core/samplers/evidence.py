@@ -35,17 +35,17 @@ def _draw(
     return positions, within
 
 
-def bridge(proposal: Proposal, points: Array, generator: np.random.Generator) -> Evidence:
+def bridge(
+    proposal: Proposal, points: Array, log_likelihood: Array, generator: np.random.Generator
+) -> Evidence:
     """From posterior draws, in the order in which their chains made them."""
-    coordinates = proposal.coordinates
-
-    def excess(positions: Array) -> Array:
-        return np.add(*coordinates.evaluate(positions)) - proposal.log_density(positions)
-
+    coordinates, some = proposal.coordinates, slice(None, None, len(points) // _PROPOSALS + 1)
+    positions = coordinates.to_positions(points[some])
+    own = coordinates.log_prior(positions) + log_likelihood[some] - proposal.log_density(positions)
     drawn = [_draw(product, _PROPOSALS, generator) for product in proposal.products]
     proposed, inside = map(np.concatenate, zip(*drawn, strict=True))
-    own = excess(coordinates.to_positions(points[:: len(points) // _PROPOSALS + 1]))
-    offered = np.where(inside, excess(proposed), -np.inf)
+    excess = np.add(*coordinates.evaluate(proposed)) - proposal.log_density(proposed)
+    offered = np.where(inside, excess, -np.inf)
     share = len(own) / (len(own) + len(offered))
     estimate = float(np.median(own))
     for _ in range(200):

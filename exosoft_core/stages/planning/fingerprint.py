@@ -89,7 +89,8 @@ def _source(module: str, package: Path) -> list[Path]:
 
 @cache
 def _sources(package: Path) -> dict[str, Path]:
-    start, found = len(str(package)) + 1, {}
+    start = len(str(package)) + 1
+    found: dict[str, Path] = {}
     for folder, within, names in os.walk(package):
         within[:] = [name for name in within if name != "__pycache__"]
         found |= {f"{folder}/{name}"[start:]: Path(folder, name) for name in names}

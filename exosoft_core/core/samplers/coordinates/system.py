@@ -194,8 +194,12 @@ class Coordinates:
         rest = sorted(set(range(len(self.posterior.names))).difference(*own.values()))
         return {moving: columns for moving, columns in (own | {NO_ORBIT: rest}).items() if columns}
 
+    def log_prior(self, positions: Array) -> Array:
+        """As a density in these coordinates."""
+        return self.posterior.kernel.evaluate(np.ascontiguousarray(positions), self.kernel)
+
     def evaluate(self, positions: Array, moving: int = ANY_ORBIT) -> tuple[Array, Array]:
-        """The log prior, as a density in these coordinates, and the log likelihood.
+        """The `log_prior` and the log likelihood.
 
         It is quicker if, from one block of lanes to the next, only the `moving` orbits change.
         """
