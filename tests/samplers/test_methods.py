@@ -2,6 +2,7 @@
 
 import json
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -115,6 +116,25 @@ def test_chains_that_stick_are_tuned_again_and_not_run_on(monkeypatch):
     stored = fitted(joint_star(), replicas=2)
     assert assess(stored)["converged"] and stored.record["attempts"] == 2
     assert max(lengths.values()) == 32
+
+
+def test_every_replica_takes_the_steps_that_are_recorded_however_long_its_pass(weak, monkeypatch):
+    build, advance, taken = Independence.__init__, Independence.advance, {}
+
+    def lengthened(self, tuned):
+        moves = tuned.proposal.moves * (1 if taken else 3)
+        build(self, replace(tuned, proposal=replace(tuned.proposal, moves=moves)))
+        taken[self] = 0
+
+    def counted(self, state, n_kept, thinning):
+        taken[self] += n_kept * thinning * len(self.tuned.proposal.moves)
+        return advance(self, state, n_kept, thinning)
+
+    monkeypatch.setattr(Independence, "__init__", lengthened)
+    monkeypatch.setattr(Independence, "advance", counted)
+    stored = fitted(weak[0], replicas=2, ess=500, max_attempts=1)
+    assert len({one.steps_per_pass for one in taken}) == 2
+    assert list(taken.values()) == [stored.record["steps"]] * 2
 
 
 def test_the_shotgun_maps_where_chi_square_is_low(weak):

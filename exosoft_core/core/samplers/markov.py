@@ -80,9 +80,9 @@ class _Attempt:
     def _advance(self, n_kept: int) -> None:
         def work(replica: int) -> tuple[np.ndarray, ...]:
             method = self.methods[replica]
-            moved = method.advance(
-                self.state["chains"][str(replica)], n_kept, self.state["thinning"]
-            )
+            # One with shorter passes makes more, or it would set a thinning that all pay for.
+            passes = self._steps_per_draw // method.steps_per_pass
+            moved = method.advance(self.state["chains"][str(replica)], n_kept, passes)
             points = method.tuned.coordinates.to_points(moved.positions.swapaxes(0, 1))
             return points, moved.log_likelihood.T, np.array(moved.acceptance)
 
