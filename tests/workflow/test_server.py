@@ -10,6 +10,7 @@ import time
 import psutil
 import pytest
 
+from exosoft_core.commands.server import _LIBRARIES
 from exosoft_core.stages.planning import serving
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the server")
@@ -88,3 +89,10 @@ def test_with_the_server_gone_a_job_runs_by_itself(server, tmp_path):
     with job(tmp_path) as client:
         assert client.stdout.read().split()[:2] == [str(os.getpid()), str(client.pid)]
     assert client.returncode == 0
+
+
+@pytest.mark.parametrize(("stage", "libraries"), _LIBRARIES.items())
+def test_it_imports_no_library_ahead_that_the_stage_would_not(stage, libraries):
+    code = f"import sys, exosoft_core.stages.{stage}; print(*sys.modules)"
+    imported = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert set(libraries) <= set(imported)
