@@ -106,7 +106,7 @@ class Roaming:
         found = self.coordinates.to_positions(rows)
         positions = np.tile(found[0], (len(points), 1))
         positions[:, self.columns] = found[1:, self.columns]
-        return positions[np.isfinite(self.coordinates.evaluate(positions, self.moving)[0])]
+        return positions[np.isfinite(self.coordinates.log_prior(positions))]
 
     def _floor(self, base: Array) -> Mixture:
         """Components over the draws of the prior that the data mind least, in bands of period."""
