@@ -79,7 +79,9 @@ SWITCHES = {
         "tuning.mixture", "Mixture.floored", "share / len(self)", "0"
     ),
     "a mixture for each orbit": _candidate("proposal", "plan.append((part", "((part"),
-    "coupled orbits share a mixture": _in("tuning.blocks", "coupled", "> _COUPLED", "> 2"),
+    "coupled orbits share a mixture": _in(
+        "tuning.blocks", "coupled", "combinations(groups, 2)", "()"
+    ),
     "a roaming orbit's partners": _in("tuning.blocks", "partnerships", "if other", "if False"),
     "shared signals are labelled first": _in(
         "tuning.anchoring", "anchored_labels", ", may_move]", "]"

@@ -16,6 +16,8 @@ INLINE double from_bits(uint64_t bits) {
     return (union { double x; uint64_t bits; }){.bits = bits}.x;
 }
 
+typedef union { float x; uint32_t bits; } Single;
+
 INLINE double nearest(double x) { return (x + ROUNDER) - ROUNDER; }
 INLINE double wrap_turns(double turns) { return turns - nearest(turns); }
 

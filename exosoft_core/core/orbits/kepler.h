@@ -25,8 +25,7 @@ static void set_eccentricity(Eccentricity *restrict e, const double *restrict va
 }
 
 INLINE float inverse_cube_root(float x) {
-    typedef union { float x; int32_t bits; } Single;
-    int32_t third = (int32_t)((float)(Single){.x = x}.bits * (1.0f / 3));
+    int32_t third = (int32_t)((float)(int32_t)(Single){.x = x}.bits * (1.0f / 3));
     float root = (Single){.bits = 0x54a2fa8c - third}.x, scaled = x * (1.0f / 3);
     root *= 4.0f / 3 - (scaled * root) * (root * root);
     return root * (4.0f / 3 - (scaled * root) * (root * root));

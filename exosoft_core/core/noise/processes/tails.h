@@ -81,7 +81,6 @@ INLINE void weigh_innovation(const int count, const Tails *tails, int first, con
 
 /* exp(x) for x <= 0. The floor keeps products of these clear of subnormal numbers. */
 INLINE float rough_fading(float x) {
-    typedef union { float x; uint32_t bits; } Single;
     const float rounder = 12582912, twos = (x < -30 ? -30 : x) * (float)(1 / LOG_TWO), shifted = twos + rounder;
     const float r = (twos - (shifted - rounder)) * (float)LOG_TWO;
     const float power = (Single){.bits = ((Single){.x = shifted}.bits + 127) << 23}.x;

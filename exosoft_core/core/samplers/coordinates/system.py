@@ -175,7 +175,7 @@ class Coordinates:
             [bool(one.declaration.turn) and one.name not in untransformed for one in priors], bool
         )
         self.rough = system.schedule.is_rough or any(one.is_rough for one in system.noises)
-        """Whether chains may solve Kepler's equation for RVs in single precision."""
+        """Whether chains may use single precision, for Kepler's equation or for heavy tails."""
         self.kernel = compiled.Coordinates(
             list(self._transforms.values()),
             KNOT_EXTENT,

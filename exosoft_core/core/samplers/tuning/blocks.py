@@ -13,19 +13,24 @@ COMPONENTS, _NEW, _CALM_ROUNDS = 10, 6, 2
 _COUPLED = 0.7
 
 
-def _correlation(positions: Array, first: list[int], second: list[int]) -> float:
-    """The highest between any combinations of the two sets of columns."""
+def _bases(groups: dict[int, list[int]], positions: Array) -> dict[int, Array]:
+    """An orthonormal basis of each group's columns."""
     centred = positions - positions.mean(axis=0)
-    one, other = (np.linalg.qr(centred[:, columns])[0] for columns in (first, second))
-    return float(np.linalg.norm(one.T @ other, 2))
+    return {moving: np.linalg.qr(centred[:, columns])[0] for moving, columns in groups.items()}
+
+
+def _move_together(one: Array, other: Array) -> bool:
+    """By the highest correlation between any combinations of two bases."""
+    return bool(np.linalg.norm(one.T @ other, 2) > _COUPLED)
 
 
 def coupled(groups: dict[int, list[int]], positions: Array) -> dict[int, list[int]]:
     """The groups of columns, by the orbits that they move, with those joined that move together."""
+    bases = _bases(groups, positions)
     pairs = [
         (first, second)
         for first, second in combinations(groups, 2)
-        if _correlation(positions, groups[first], groups[second]) > _COUPLED
+        if _move_together(bases[first], bases[second])
     ]
     sets = [{moving} for moving in groups]
     for pair in pairs:
@@ -38,10 +43,11 @@ def partnerships(
     groups: dict[int, list[int]], roaming: dict[int, list[int]], positions: Array
 ) -> dict[int, list[int]]:
     """Each roaming orbit with any of the groups that must make way for it."""
+    bases = _bases(groups | roaming, positions)
     return {
         moving | other: sorted(columns + own)
         for (moving, columns), (other, own) in product(roaming.items(), groups.items())
-        if other and _correlation(positions, own, columns) > _COUPLED
+        if other and _move_together(bases[other], bases[moving])
     }
 
 
