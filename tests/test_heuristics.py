@@ -1,15 +1,16 @@
 """The benchmarks of the special cases still know the code that they switch off."""
 
-import sys
 from pathlib import Path
 
 import pytest
 
-sys.path.append(str(Path(__file__).parents[1] / "benchmarks"))
-from heuristics import counting_switches, sampler_switches
-from heuristics.switch import Switch, reached
-
 from exosoft_core.core.samplers import stopping
+
+# Left on the path, benchmarks/noise.py would hide tests/noise/.
+with pytest.MonkeyPatch.context() as patch:
+    patch.syspath_prepend(Path(__file__).parents[1] / "benchmarks")
+    from heuristics import counting_switches, sampler_switches
+    from heuristics.switch import Switch, reached
 
 
 @pytest.mark.parametrize("module", [sampler_switches, counting_switches])

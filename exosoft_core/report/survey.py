@@ -34,6 +34,7 @@ _COLUMNS += [column for column in _SIZES if column not in _COLUMNS] + ["decided_
 _COLUMNS += [
     "count",
     "count_probability",
+    "count_or_more_probability",
     "search_ended_by",
     "looks_like",
     "false_inclusion",
@@ -89,6 +90,13 @@ class Entry(NamedTuple):
     def count_probability(self) -> float | None:
         search = (self.summary or {}).get("search")
         return search and search["counts"][search["chosen"]]["probability"]
+
+    @property
+    def count_or_more_probability(self) -> float | None:
+        if not (search := (self.summary or {}).get("search")):
+            return None
+        chances = [one["probability"] for one in search["counts"][search["chosen"] :]]
+        return None if None in chances else min(sum(chances), 1.0)
 
     @property
     def noise(self) -> str:
@@ -187,6 +195,7 @@ def _rows(entry: Entry) -> Iterator[Json]:
         "warnings": len(summary["warnings"]),
         "count": len(summary["companions"]),
         "count_probability": entry.count_probability,
+        "count_or_more_probability": entry.count_or_more_probability,
         "search_ended_by": entry.ended_by,
         "noise": entry.noise,
     }

@@ -48,7 +48,7 @@ def model_rows(choice: Json) -> Rows:
 def notes(draft: Draft) -> Iterator[str]:
     if choice := draft.summary.get("noise_choice"):
         keys = " and ".join(f"`{line}`" for line in choice["yaml"].splitlines())
-        yield f"`noise: auto` chose {verdict(choice)}. To fix that, merge {keys} into the target."
+        yield f"`noise: auto` chose {verdict(choice)}. To keep that, merge {keys} into the target."
 
 
 def lines(summary: Json) -> list[str]:
