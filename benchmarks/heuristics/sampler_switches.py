@@ -98,6 +98,7 @@ SWITCHES = {
     "mending where chains stuck": _in("tuning.mending", "_stuck", "+ _STUCK", "+ np.inf"),
     "and on the summits there": _in("tuning.mending", "_mended", "if len(tops)", "if False"),
     "slow parts get more moves": _in("tuning.allotment", "reallotted", "len(counts) < 2", "True"),
+    "moves for each process": _in("tuning.processes", "_groups", "if columns]", "if False]"),
     "few stuck, little thinning": _in("stopping", "next_action", "_HELD_BACK", "inf"),
     "tempering": _adaptation("fit_proposal", "best.temper(points)", "points"),
     "earlier draws": _adaptation("_sketch", "if earlier is not None", "if False"),

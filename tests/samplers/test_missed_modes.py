@@ -14,6 +14,7 @@ from exosoft_core.core.samplers.lanes import lane_generators
 from exosoft_core.core.samplers.tuning.allotment import reallotted
 from exosoft_core.core.samplers.tuning.mending import mended
 from exosoft_core.core.samplers.tuning.mixture import around_clouds
+from exosoft_core.core.samplers.tuning.processes import with_process_moves
 from exosoft_core.core.samplers.tuning.proposal import Move, Proposal
 from exosoft_core.fitting.driver import fit_problem
 from exosoft_core.settings.schema import Sampler
@@ -63,6 +64,35 @@ def test_one_stuck_chain_teaches_the_proposal_an_alias_and_its_weight():
     assert share_of_alias(blind) == 0
     taught = mended(blind, points, posterior.log_likelihood(points))
     assert share_of_alias(taught) == pytest.approx(0.3, abs=0.04)
+
+
+def test_a_move_of_its_own_reaches_the_tail_where_a_process_fades_into_the_jitter():
+    generator = np.random.default_rng(4)
+    mjd = 58000.0 + np.sort(generator.uniform(0, 400, 40))
+    measured = 2.5 * np.sin(mjd / 15) + generator.normal(0, 2, len(mjd))
+    settings = "companions: {}\nnoise: {drift: {kernel: matern32}}"
+    posterior = problem_of(settings, rv(mjd, measured, 1)).posterior
+    coordinates, column = plain_coordinates(posterior), posterior.names.index("drift.amplitude")
+    # The truth is from draws of the prior, weighted by their likelihood.
+    drawn = posterior.draw_prior(400_000, generator)
+    weights = np.exp((heights := posterior.log_likelihood(drawn)) - heights.max())
+    is_faded = drawn[:, column] < 0.5
+    truth = weights[is_faded].sum() / weights.sum()
+    peak = weights * (drawn[:, column] > 1.5)
+    points = generator.choice(drawn, 2048, p=peak / peak.sum())
+    cloud = coordinates.to_positions(points)
+    blind = Proposal(
+        coordinates, [around_clouds(cloud[None], coordinates.circular)], [Move(0, False)]
+    )
+
+    def faded_share(proposal):
+        starts = np.split(cloud.copy(), len(cloud) // LANES)
+        ends = [proposal.advance(one, lane_generators(generator), 4, 10)[0][1:] for one in starts]
+        return np.mean(coordinates.to_points(np.array(ends))[..., column] < 0.5)
+
+    assert faded_share(blind) < truth / 10
+    taught = with_process_moves(blind, points, generator)
+    assert faded_share(taught) == pytest.approx(truth, abs=0.04)
 
 
 def test_the_part_whose_chains_stick_gets_the_moves_and_the_pass_gets_no_longer():

@@ -50,7 +50,6 @@ class _Attempt:
             checkpoint,
         )
         self._mixes_slowly = all(method.mixes_slowly for method in methods)
-        self.steps_per_pass = max(method.steps_per_pass for method in methods)
         if checkpoint.tree.get("run", {}).get("attempt") != number:
             chains = [
                 method.start(replicas.generator("sample", index, number))
@@ -71,6 +70,10 @@ class _Attempt:
         self.draws: Draws
         self.burn_in_steps: int | None = None
         self._awaited = "the end of the burn-in"
+
+    @property
+    def steps_per_pass(self) -> int:
+        return max(method.steps_per_pass for method in self.methods)
 
     @property
     def _pieces(self) -> list[Tree]:
@@ -150,11 +153,14 @@ class _Attempt:
         self.state.update(kept={}, thinning=thinning)
 
     def _mend(self) -> None:
-        """From the draws that are about to be discarded."""
+        """From the draws that were just discarded."""
 
         def work(replica: int) -> Tree:
             method, draws = self.methods[replica], self.draws
             method.tuned = method.mended(draws.points[replica], draws.log_likelihood[replica])
+            if "mended" not in self.state:
+                generator = self.replicas.generator("mend", replica, self.state["attempt"])
+                method.tuned = method.reinforced(draws.points[replica], generator)
             return pack_tuned(method.tuned)
 
         self.state["mended"] = numbered(self.replicas.map(work, range(len(self.methods))))
@@ -224,8 +230,8 @@ class _Attempt:
             if isinstance(action, Thin):
                 if not self._may_take(ROUND * action.thinning * self.steps_per_pass, work_left):
                     return "budget"
-                self._mend()
                 self._discard(action.thinning)
+                self._mend()
                 length = ROUND
             else:
                 length = action.length

@@ -26,7 +26,7 @@ progress = logging.getLogger("exosoft_core.progress")
 
 T = TypeVar("T")
 U = TypeVar("U")
-_PURPOSES = ("anneal", "tune", "sample", "linear", "evidence", "best")
+_PURPOSES = ("anneal", "tune", "sample", "linear", "evidence", "best", "mend")
 
 
 @dataclass(frozen=True)

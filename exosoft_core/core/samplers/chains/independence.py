@@ -2,10 +2,13 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from exosoft_core.arrays import Array
 from exosoft_core.core.samplers.chains.method import Advance, Method, State
 from exosoft_core.core.samplers.tuning.allotment import reallotted
 from exosoft_core.core.samplers.tuning.mending import mended
+from exosoft_core.core.samplers.tuning.processes import with_process_moves
 from exosoft_core.core.samplers.tuning.tuned import Tuned
 
 
@@ -23,6 +26,10 @@ class Independence(Method):
     def mended(self, points: Array, log_likelihood: Array) -> Tuned:
         proposal = mended(self.tuned.proposal, points, log_likelihood)
         return replace(self.tuned, proposal=reallotted(proposal, points))
+
+    def reinforced(self, points: Array, generator: np.random.Generator) -> Tuned:
+        proposal = with_process_moves(self.tuned.proposal, points, generator)
+        return replace(self.tuned, proposal=proposal)
 
     def advance(self, state: State, n_kept: int, thinning: int) -> Advance:
         positions, _, log_likelihood, accepted = self.tuned.proposal.advance(

@@ -51,6 +51,10 @@ class Method(ABC):
         """What to go on with, after a round of these draws has mixed too slowly to be kept."""
         return self.tuned
 
+    def reinforced(self, points: Array, generator: np.random.Generator) -> Tuned:
+        """With any moves that are worth their cost only after the first such round."""
+        return self.tuned
+
     def _exact(self, positions: Array, log_likelihood: Array, acceptance: float) -> Advance:
         """The kernel's chains may move in single precision. What is stored is in double."""
         if (coordinates := self.tuned.coordinates).rough:
