@@ -1,6 +1,9 @@
 """A run that is stopped, resumed or extended equals one that was not."""
 
 import logging
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -50,6 +53,30 @@ def run():
         )
 
     return run
+
+
+def test_moves_that_were_added_on_the_way_are_resumed_too(tmp_path):
+    problem = star(
+        [velocities(40, 400, 2)],
+        orbit("1 Mjup", "33 d", 0.1),
+        noise={"slow": {"kernel": "matern32"}},
+    )
+    replicas = Replicas(problem.posterior, 2, 1)
+    annealed = replicas.anneal(Checkpoint())
+    tuned = replicas.tune(annealed, Checkpoint())
+    # So wide a proposal is seldom taken, and the chains prove slow.
+    for one in tuned:
+        mixtures = one.proposal.mixtures
+        mixtures[0] = replace(mixtures[0], scatters=8 * mixtures[0].scatters)
+    settings = Sampler(ess=500, replicas=2, max_attempts=1)
+    run = partial(sample, problem, replicas, settings, annealed, tuned)
+    unbroken, resumed = run(Checkpoint()), None
+    while resumed is None:
+        with suppress(Killed):
+            resumed = run(Dying(tmp_path / "sample.npz", "key"))
+    assert len(resumed.draws.tuned[0].proposal.moves) == len(tuned[0].proposal.moves) + 1
+    assert resumed.record == unbroken.record
+    np.testing.assert_array_equal(resumed.draws.points, unbroken.draws.points)
 
 
 @pytest.mark.parametrize(
