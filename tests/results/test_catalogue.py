@@ -36,3 +36,9 @@ def test_a_star_with_warnings_is_marked_in_the_table():
     assert '"Warnings">none<' in index_page([star([0, 1])])
     marked = '"Warnings"><a href="#target-star"><strong>2<'
     assert marked in index_page([star([0, 1], ["One.", "Another."])])
+
+
+def test_the_probabilities_are_explained_only_where_there_are_any():
+    failed = Entry("other", None, "It has no data.")
+    assert "exactly that number" in index_page([failed, star([0, 1])])
+    assert "exactly that number" not in index_page([failed])
