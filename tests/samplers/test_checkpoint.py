@@ -1,7 +1,6 @@
 """A run that is stopped, resumed or extended equals one that was not."""
 
 import logging
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -27,6 +26,16 @@ class Dying(Checkpoint):
     def save_if_due(self):
         self.save()
         raise Killed
+
+
+def killed_at_every_chance(run, folder, **settings):
+    """The fit, and how often it was killed on the way."""
+    kills = 0
+    while True:
+        try:
+            return run(Dying(folder / "sample.npz", "key"), **settings), kills
+        except Killed:
+            kills += 1
 
 
 @pytest.fixture(scope="module")
@@ -70,10 +79,9 @@ def test_moves_that_were_added_on_the_way_are_resumed_too(tmp_path):
         mixtures[0] = replace(mixtures[0], scatters=8 * mixtures[0].scatters)
     settings = Sampler(ess=500, replicas=2, max_attempts=1)
     run = partial(sample, problem, replicas, settings, annealed, tuned)
-    unbroken, resumed = run(Checkpoint()), None
-    while resumed is None:
-        with suppress(Killed):
-            resumed = run(Dying(tmp_path / "sample.npz", "key"))
+    resumed, kills = killed_at_every_chance(run, tmp_path)
+    unbroken = run(Checkpoint())
+    assert kills >= 2
     assert len(resumed.draws.tuned[0].proposal.moves) == len(tuned[0].proposal.moves) + 1
     assert resumed.record == unbroken.record
     np.testing.assert_array_equal(resumed.draws.points, unbroken.draws.points)
@@ -83,14 +91,8 @@ def test_moves_that_were_added_on_the_way_are_resumed_too(tmp_path):
     "method", ["auto", "metropolis", "monte_carlo", pytest.param("emcee", marks=pytest.mark.slow)]
 )
 def test_killed_at_every_chance_a_run_ends_the_same(run, method, tmp_path):
-    settings, kills = {"method": method}, 0
-    while True:
-        try:
-            resumed = run(Dying(tmp_path / "sample.npz", "key"), **settings)
-            break
-        except Killed:
-            kills += 1
-    unbroken = run(Checkpoint(), **settings)
+    resumed, kills = killed_at_every_chance(run, tmp_path, method=method)
+    unbroken = run(Checkpoint(), method=method)
     assert kills >= 2
     assert assess(Analysed.of(resumed))["converged"]
     assert resumed.record == unbroken.record

@@ -51,7 +51,7 @@ class Chains(NamedTuple):
     quantiles_disagree: bool
     evidences_disagree: bool
     ess_of_most: float = 0.0
-    """Without the few that have stuck longest, if the method can mend that."""
+    """Without the few that have stuck longest. 0 unless the method `mixes_slowly`."""
     drifts: bool = False
     """Between early and late steps. It is costly to tell, and read only if `has_enough`."""
 
