@@ -196,6 +196,7 @@ class _Attempt:
             burnt_in=self.burn_in_steps is not None,
             quantiles_disagree=disputed,
             evidences_disagree=evidences_disagree(self.draws.evidences),
+            get_freed=all(method.frees_stuck_chains for method in self.methods),
         )
         if stopping.has_enough(chains, plan):
             self._awaited = "the two halves of the chains to agree"
@@ -204,7 +205,7 @@ class _Attempt:
             self._awaited = (
                 f"an effective sample size of {wanted}, of which {slowest} had {ess:.0f}"
             )
-            if slowest and self._mixes_slowly:
+            if slowest and (self._mixes_slowly or chains.get_freed):
                 values = on_a_line(slowest, self.draws.values[slowest])
                 return chains._replace(ess_of_most=ess_without_stuck(values, self.n_chains))
         return chains

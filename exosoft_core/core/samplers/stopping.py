@@ -3,6 +3,7 @@
 The chains run in rounds of ROUND kept draws. While those are too alike, the round counts as
 burn-in and the next keeps fewer steps, so memory follows the draws and not the steps. Once they
 are nearly independent the chains run on to the wanted sample size, unless they stick on the way.
+Where the method itself frees those that stick, only the others decide the thinning.
 """
 
 from collections.abc import Sequence
@@ -51,9 +52,11 @@ class Chains(NamedTuple):
     quantiles_disagree: bool
     evidences_disagree: bool
     ess_of_most: float = 0.0
-    """Without the few that have stuck longest. 0 unless the method `mixes_slowly`."""
+    """Without the few that have stuck longest. 0 unless the method expects some to."""
     drifts: bool = False
     """Between early and late steps. It is costly to tell, and read only if `has_enough`."""
+    get_freed: bool = False
+    """Whether the method frees stuck chains as it runs."""
 
 
 class Stop(NamedTuple):
@@ -100,12 +103,17 @@ def next_action(chains: Chains, plan: Plan) -> Stop | RunOn | Thin:
         return Stop(None)
     may_thin = chains.thinning < plan.most_thinning
     few_stuck = may_thin and 1.2 * ess < wanted and chains.ess_of_most > _HELD_BACK * ess
-    if not few_stuck and (length > ROUND or (mixed and ess >= _INDEPENDENT_ENOUGH * draws)):
+    expected, steepest = ess, inf if length == ROUND else 3
+    is_thin_enough = mixed and ess >= _INDEPENDENT_ENOUGH * draws
+    if chains.get_freed:  # such a round is too costly to throw away, and the next will mix better
+        few_stuck, expected, steepest = False, max(ess, chains.ess_of_most), 2
+        is_thin_enough = chains.burnt_in and expected >= _INDEPENDENT_ENOUGH / 2 * draws
+    if not few_stuck and (length > ROUND or is_thin_enough):
         # Where there is another remedy, it is enough to see that so many would be needed.
-        needed = draws * max(1, wanted / ess) if may_thin or plan.may_retune else draws
+        needed = draws * max(1, wanted / expected) if may_thin or plan.may_retune else draws
         if needed <= MOST_DRAWS_PER_EFFECTIVE * max(wanted, 4096):
             growth = 2.0 if enough else max(1.12 * wanted / ess, 1.15)  # which dilutes a drift
-            return RunOn(ceil(length * (growth if length == ROUND else min(growth, 3))))
+            return RunOn(ceil(length * min(growth, steepest)))
     if not may_thin:
         return Stop("mixing")
     if chains.affordable < 2 * ROUND:

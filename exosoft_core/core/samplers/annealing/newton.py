@@ -56,11 +56,11 @@ def _information(coordinates: Coordinates, positions: Array, along: Columns) -> 
     rows = np.ascontiguousarray(positions)
     points, predictions = np.empty_like(rows), np.empty((len(rows), posterior.kernel.n_values))
     posterior.kernel.evaluate(rows, coordinates.kernel, parameters=points, predictions=predictions)
-    slopes = jacobian(posterior, rows, coordinates.nudges, coordinates.kernel, along)
-    slopes[~np.isfinite(slopes)] = 0
+    derivatives = jacobian(posterior, rows, coordinates.nudges, coordinates.kernel, along)
+    derivatives[~np.isfinite(derivatives)] = 0
     design, found = system.linear.matrix(names), []
     priors = np.diag([(system.layout.integrated[name] or (0, np.inf))[1] ** -2.0 for name in names])
-    for point, predicted, own in zip(points, predictions, slopes, strict=True):
+    for point, predicted, own in zip(points, predictions, derivatives, strict=True):
         values = system.layout.fixed | dict(zip(posterior.names, point.tolist(), strict=True))
         values |= {name: values[source] for name, source in system.layout.tied.items()}
         columns, both = np.hstack([own.T, design]), np.zeros(2 * [size + len(names)])
@@ -80,7 +80,7 @@ def _positive(matrices: Array, least: float) -> Array:
     return vectors * np.maximum(np.abs(values), least)[:, None] @ vectors.mT
 
 
-def _slopes(
+def slopes(
     coordinates: Coordinates, positions: Array, along: Columns = EVERY
 ) -> tuple[Array, Array]:
     """The gradient of the log density, and a positive definite stand-in for minus its Hessian."""
@@ -124,7 +124,7 @@ def _slopes(
 
 def curvatures(coordinates: Coordinates, positions: Array, along: Columns = EVERY) -> Array:
     """[position, coordinate, coordinate]: the precision of the Gaussian that fits at each."""
-    return _slopes(coordinates, positions, along)[1]
+    return slopes(coordinates, positions, along)[1]
 
 
 def _heights(coordinates: Coordinates, positions: Array) -> Array:
@@ -133,7 +133,7 @@ def _heights(coordinates: Coordinates, positions: Array) -> Array:
 
 def _step(coordinates: Coordinates, positions: Array, columns: Columns) -> tuple[Array, Array]:
     """The best of several damped steps from each position, and its height."""
-    gradients, precisions = _slopes(coordinates, positions, columns)
+    gradients, precisions = slopes(coordinates, positions, columns)
     scales = np.einsum("kii->ki", precisions) ** -0.5
     values, vectors = np.linalg.eigh(precisions * scales[:, None] * scales[..., None])
     along = np.einsum("kij,ki->kj", vectors, gradients * scales)[:, None]

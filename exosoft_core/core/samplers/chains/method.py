@@ -23,7 +23,7 @@ class Advance(NamedTuple):
 
 
 class Method(ABC):
-    """One replica's chains. Nothing adapts while they make the draws that are kept."""
+    """One replica's chains. Unless it `frees_stuck_chains`, nothing adapts while they run."""
 
     most_thinning: ClassVar[tuple[int, ...]]
     """For each attempt, the passes between kept draws at which it is given up."""
@@ -45,6 +45,11 @@ class Method(ABC):
     @property
     def mixes_slowly(self) -> bool:
         """Whether it is known beforehand that its draws must be thinned."""
+        return False
+
+    @property
+    def frees_stuck_chains(self) -> bool:
+        """Whether it mends its own proposal as it runs, so that a longer run is their cure."""
         return False
 
     def mended(self, points: Array, log_likelihood: Array) -> Tuned:

@@ -16,6 +16,8 @@ from exosoft_core.core.samplers.dynamics.steps import ladder_days, n_body_of
 
 _LEAST_SAVING, _LARGEST_ERROR = 2.5, 0.8
 """The factor in the step that is worth it, and the scatter in ln likelihood that is bearable."""
+_OF_THE_STEP = 0.5
+"""The error that its step may add, over that of leaving the orbit undisturbed."""
 _RUNGS = (3, 4, 5, 7, 9)
 
 
@@ -50,13 +52,14 @@ def find_stand_in(posterior: Posterior, points: Array) -> StandIn | None:
         return None
     exact, heights = posterior.predict(points), posterior.evaluate(points)[1]
     for n_apart, steps in options:
-        found = {}
+        found = []
         for days in steps.tolist():
             rough = posterior.predict(points, replace(source, step_days=days, n_apart=n_apart))
             bias = np.median(np.nan_to_num(exact - rough)[:, system.linear.present], axis=0)
             one = StandIn(n_apart, days, bias)
-            found[days] = _scatter(one.of(posterior).evaluate(points)[1] - heights), one
-        least = min(error for error, _ in found.values())
-        if least < _LARGEST_ERROR:
-            return next(one for error, one in found.values() if error < 1.1 * least + 0.05)
+            found.append((one, one.of(posterior).evaluate(points)[1]))
+        finest = found[-1][1]
+        if (least := _scatter(finest - heights)) < _LARGEST_ERROR:
+            bearable = _OF_THE_STEP * max(least, _LARGEST_ERROR / 4)
+            return next(one for one, own in found if _scatter(own - finest) < bearable)
     return None

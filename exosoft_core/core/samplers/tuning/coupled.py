@@ -32,7 +32,7 @@ _HEAT = {True: 0.65, False: 0.35}
 _JUMPS, _MOST_PASSES, _SNAPSHOTS, _LONGEST_PASS = 6, 96, 8, 12
 _MOST_HOT_ROUNDS, _MOST_COLD_ROUNDS, _STEADY, _KEPT_SHARE = 8, 4, 0.3, 0.3
 _DRAWS_A_COORDINATE, _MOST_COMPONENTS, _WANTED_DRAWS, _APART = 25, 12, 60, 3.0
-_PATCHING_ROUNDS, _FEW_PATCHES, _MOST_COPIES, _THINNEST = 8, 8, 4, 0.02
+_PATCHING_ROUNDS, _FEW_PATCHES, _MOST_COPIES, _THINNEST = 6, 2, 4, 0.02
 _OF_MODES, _OF_HEATED, _OF_WIDE = 0.04, 0.12, 0.02
 
 
@@ -221,10 +221,18 @@ def fit_coupled_proposal(
     own = population.coordinates
     if not is_smooth:
         clouds = annealed.clouds[:, :LANES].reshape(-1, points.shape[1])
-        seen = _Round(clouds, population.posterior.evaluate(clouds)[1], 0.0)
+        seen = population.seen
+        seen = _Round(
+            np.vstack([seen.points, clouds]),
+            np.append(seen.log_likelihood, population.posterior.evaluate(clouds)[1]),
+            0.0,
+        )
         for number in range(_PATCHING_ROUNDS):
             count = len(mixture)
-            population.mixture = mixture = patched(own, mixture, *seen[:2], generator)
+            mixture = patched(
+                own, mixture, own.to_positions(seen.points), seen.log_likelihood, generator
+            )
+            population.mixture = mixture
             if number and len(mixture) < count + _FEW_PATCHES:
                 break
             population.advance(effort, 1)
