@@ -76,7 +76,7 @@ def _paint_element(followed: _Followed, index: int, key: str, axes: Axes) -> Non
             label, values = f"$P$ ({unit.text})", values * unit.scale / DAYS_PER_YEAR
         marks.draw_curves(axes, fit, x, values)
         axes.lines[0].set_linewidth(0.4)
-        marks.label_y(axes, label, marks.padded(marks.spread_of(values)), ticks=4)
+        marks.label_y(axes, label, marks.padded(values), ticks=4)
     axes.axvline(float(years(np.array(fit.system.reference_mjd))), **_EPOCH)
     timeline.label_time(axes, followed.span_mjd)
     marks.name_panel(axes, orbit.name)

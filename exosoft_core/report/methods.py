@@ -109,6 +109,8 @@ def _sampling(stored: Analysed) -> Iterator[Sentence]:
             *_with_the_pull(stored),
             ", and then sampled with ",
             *_SAMPLERS[record["sampler"]["method"]],
+            ", to which we added components during the run wherever it fell far short of the "
+            "posterior" * record.get("patched", False),
             f". In all, {record['chains']} chains took {record['steps']} steps each; we discarded "
             f"the first {record['discarded_steps']} and kept {kept}.",
         ]

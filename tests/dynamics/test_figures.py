@@ -8,7 +8,9 @@ from figures.reading import collisions, mjd_of, plots_of, xy
 
 from exosoft_core.core.model.residuals import residuals
 from exosoft_core.figures.catalogue import figures_of
+from exosoft_core.figures.drawing import timeline
 from exosoft_core.figures.drawing.fit import PlottedFit
+from exosoft_core.measurements.rv.figures import pull
 from exosoft_core.results.dynamics import libration
 
 
@@ -21,6 +23,18 @@ def test_the_pull_is_drawn_through_the_residuals_of_the_keplerian_fit():
     assert y == pytest.approx(left, abs=1e-6)
     assert np.std(y - np.interp(x, *xy(axes, "best"))) < 1 < np.std(y) / 5
     assert "rv_pull" not in plots_of(made.timed_pair())
+
+
+def test_a_pull_of_too_many_cycles_is_shown_again_where_the_data_are_densest(monkeypatch):
+    stored = made.resonant_rvs()
+    assert len(plots_of(stored)["rv_pull"].panels) == 1
+    monkeypatch.setattr(timeline, "_MOST_CYCLES", 45)
+    monkeypatch.setattr(pull, "_CYCLES_OF_A_CLOSE_UP", 5)
+    whole, _, close, _ = plots_of(stored)["rv_pull"].draw().axes
+    every, (x, y), width = xy(whole, "measured")[0], xy(close, "measured"), np.ptp(close.get_xlim())
+    assert 365.25 * width == pytest.approx(5 * 30.2, rel=0.02)
+    assert len(x) >= max(np.sum((every >= one) & (every < one + 0.9 * width)) for one in every)
+    assert np.std(y - np.interp(x, *xy(close, "best"))) < 1
 
 
 def test_folded_rvs_lie_on_their_curves_although_the_periastra_turn():

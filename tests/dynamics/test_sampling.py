@@ -1,5 +1,6 @@
 """What finds and samples the modes of companions that pull on each other."""
 
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +25,7 @@ from exosoft_core.core.samplers.dynamics.misfit import SOFTENING
 from exosoft_core.core.samplers.dynamics.near_resonance import Pair
 from exosoft_core.core.samplers.dynamics.seeds import at_another_epoch
 from exosoft_core.core.samplers.dynamics.stand_in import StandIn, find_stand_in
+from exosoft_core.core.samplers.packing import read_tree, write_tree
 from exosoft_core.core.samplers.tuning.mixture import around_clouds
 from exosoft_core.core.samplers.tuning.proposal import Move, Proposal
 from exosoft_core.core.samplers.tuning.tuned import Tuned
@@ -196,3 +198,38 @@ def test_the_draws_are_the_true_models_even_if_the_stand_in_is_off(with_a_hot_pl
     assert masses.std() / sigma == pytest.approx(1, abs=0.08)
     alone = replace(Proposal(coordinates, [], MOVES), stand_in=wrong).on_stand_in.coordinates
     assert (chains_of(alone, points, 16, 2)["d.mass"].mean() - 2e-5) / sigma < -0.6
+
+
+@pytest.fixture(params=["directly", "by a stand-in"])
+def with_a_narrow_proposal(request, with_a_hot_planet):
+    posterior, _, points, _ = with_a_hot_planet
+    choice = Choice(softening=SOFTENING)
+    coordinates = Coordinates(posterior, [choice._replace(strength_unit=1e-5), choice, choice])
+    positions = coordinates.to_positions(points)
+    mixture = around_clouds(positions[None], coordinates.circular)
+    narrow = replace(mixture, scatters=mixture.scatters / 80)
+    stand_in = None if request.param == "directly" else find_stand_in(posterior, points)
+    method = Independence(
+        Tuned(Proposal(coordinates, [narrow], MOVES, stand_in=stand_in), positions, None)
+    )
+    return method, method.start(np.random.default_rng(8))
+
+
+def test_patches_free_the_chains_and_keep_the_posterior(with_a_narrow_proposal, with_a_hot_planet):
+    (method, state), sigma = with_a_narrow_proposal, with_a_hot_planet[1]
+    moved = method.advance(state, 112, 8)
+    masses = (method.tuned.coordinates.to_points(moved.positions)[..., 0] - 2e-5) / sigma
+    early, late = (np.mean(np.diff(part, axis=0) ** 2) for part in (masses[:16], masses[-16:]))
+    assert late > 2 * early
+    assert masses[16:].mean() == pytest.approx(0, abs=0.12)
+    assert masses[16:].std() == pytest.approx(1, abs=0.08)
+
+
+def test_patched_chains_resume_as_they_would_have_gone_on(with_a_narrow_proposal, tmp_path):
+    method, state = with_a_narrow_proposal
+    whole = method.advance(deepcopy(state), 40, 1).positions
+    first = method.advance(state, 21, 1).positions
+    assert len(state["weights"]) > 1
+    write_tree(state, tmp_path / "state.npz")
+    rest = method.advance(read_tree(tmp_path / "state.npz"), 19, 1).positions
+    assert np.array_equal(np.concatenate([first, rest]), whole)

@@ -47,6 +47,17 @@ ACTIONS = {
     "a few have stuck": ({"ess": 2500, "ess_of_most": 6000, "thinning": 4}, FIRST, Thin(5)),
     "and the rest are slow": ({"ess": 700, "ess_of_most": 1400, "thinning": 2}, FIRST, Thin(6)),
     "but nearly there": ({"ess": 3700, "ess_of_most": 7000}, FIRST, RunOn(39)),
+    "stuck chains that get freed run on": (
+        {"ess": 900, "ess_of_most": 2000, "get_freed": True},
+        FIRST,
+        RunOn(64),
+    ),
+    "unless all are slow": ({"ess": 700, "ess_of_most": 900, "get_freed": True}, FIRST, Thin(4)),
+    "or they stay stuck": (
+        {"length": 256, "ess": 900, "ess_of_most": 9000, "get_freed": True},
+        FIRST,
+        Thin(4),
+    ),
     "too many draws to hold": ({"length": 161, "ess": 3000, "thinning": 16}, LAST, Stop("mixing")),
 }
 

@@ -251,7 +251,7 @@ class _Attempt:
             "acceptance": np.average(
                 [piece["acceptance"] for piece in pieces], axis=0, weights=lengths
             ).tolist(),
-        }
+        } | ({"patched": True} if any(one.frees_stuck_chains for one in self.methods) else {})
 
 
 def run_chains(

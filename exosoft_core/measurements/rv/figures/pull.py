@@ -23,7 +23,7 @@ from exosoft_core.measurements.rv.figures.velocities import (
 )
 
 _EPOCHS_A_CYCLE, _FEWEST_EPOCHS, _MOST_EPOCHS = 32, 400, 12_000
-_MOST_CYCLES_WITH_DRAWS = 40
+_MOST_CYCLES_WITH_DRAWS, _CYCLES_OF_A_CLOSE_UP = 40, 40
 
 
 @dataclass(frozen=True)
@@ -54,14 +54,20 @@ class _Difference:
     series: Velocities
     span_mjd: timeline.Span
     title: str
+    with_draws: bool
 
     @property
     def cycles(self) -> float:
         return float(timeline.cycles(self.fit, self.span_mjd).max())
 
-    @property
-    def with_draws(self) -> bool:
-        return self.cycles <= _MOST_CYCLES_WITH_DRAWS
+    def close_up(self) -> "_Difference":
+        """Of the stretch that holds the most data."""
+        days = np.ptp(self.span_mjd) * _CYCLES_OF_A_CLOSE_UP / self.cycles
+        mjd = np.sort(self.series.points.mjd)
+        ends = np.searchsorted(mjd, mjd + 0.92 * days)
+        first = int(np.argmax(ends - np.arange(len(mjd))))
+        middle = (mjd[first] + mjd[ends[first] - 1]) / 2
+        return replace(self, span_mjd=(middle - days / 2, middle + days / 2))
 
     def _at(self, mjd: Array, rows: slice) -> Array:
         one = self.series
@@ -101,15 +107,21 @@ def rv_pull(fit: PlottedFit) -> Plot | None:
     keplerian = _Keplerian(fit, np.array(found["point"], float))
     span = timeline.span_of(rv_term(fit).rows["time"], fit.plots.rv_span)
     named = len(series) > 1 or series[0].hollow
-    views = [_Difference(fit, keplerian, one, span, one.title * named) for one in series]
+    with_draws = bool(timeline.cycles(fit, span).max() <= _MOST_CYCLES_WITH_DRAWS)
+    views = [
+        _Difference(fit, keplerian, one, span, one.title * named, with_draws) for one in series
+    ]
     caption = (
         "The N-body radial velocity and the data, each less the best fit with Keplerian orbits, "
         "and below the residuals from the N-body model (O\N{MINUS SIGN}C). The points follow the "
         "curve where the data show the companions' pull on each other. Differences between "
         f"instruments and the jitter are those of the N-body fit.{process_caption(fit)}"
     )
+    if not (fit.plots.rv_span or timeline.Timeline(fit, span).resolved.all()):
+        views = [one for view in views for one in (view, view.close_up())]
+        caption += " As the cycles are too many to follow, the best-covered part is shown again."
     curves = marks.curve_keys(fit)
-    if not views[0].with_draws:
+    if not with_draws:
         curves = [marks.line_key("Representative", **style.BEST | {"color": style.GREY})]
     grid = Grid(columns=2, aspect=0.3, above=0.16 if named else 0.04)
     panels = [Panel(view.paint, view.paint_residuals) for view in views]
