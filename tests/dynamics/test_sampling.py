@@ -18,7 +18,7 @@ from exosoft_core.core.orbits.angles import wrap
 from exosoft_core.core.orbits.constants import SOLAR_GM_AU_YR
 from exosoft_core.core.samplers.annealing.seeds import Seeder
 from exosoft_core.core.samplers.chains.independence import Independence
-from exosoft_core.core.samplers.coordinates.bend import Probes, fitted_bend
+from exosoft_core.core.samplers.coordinates.bend import Bend, Probes, fitted_bend
 from exosoft_core.core.samplers.coordinates.system import Choice, Coordinates
 from exosoft_core.core.samplers.dynamics import steps
 from exosoft_core.core.samplers.dynamics.misfit import SOFTENING
@@ -129,6 +129,22 @@ def test_a_bend_straightens_a_ridge_and_the_kernel_undoes_it(giants):
         assert bent.log_prior(positions) == pytest.approx(plain.log_prior(fresh), abs=1e-6)
 
 
+def test_a_bend_loses_no_point_that_it_shifts_past_the_far_side_of_a_circle(giants):
+    posterior, point = giants
+    plain = Coordinates(posterior, [Choice(softening=SOFTENING)] * 2)
+    mass, phase = np.eye(len(point))[[posterior.names.index(n) for n in ("b.mass", "c.phase")]]
+    centre, square = plain.to_positions(point), np.array([[0, 0, 2]])
+    bend = Bend(centre, plain.circular, np.array([mass, 2 * phase]), square, 0.8 * phase[None])
+    bent = Coordinates(posterior, plain.choices, bend=bend)
+    straight = centre + np.random.default_rng(9).uniform(-1, 1, (500, 2)) @ [mass, phase]
+    points = plain.to_points(straight)
+    positions = bent.to_positions(points)
+    assert bent.to_points(positions) == pytest.approx(points, rel=1e-9)
+    assert bent.log_prior(positions) == pytest.approx(plain.log_prior(straight), abs=1e-6)
+    assert np.isneginf(bent.log_prior(positions + phase)).all()  # and counts none twice
+    assert not bent.circular @ phase
+
+
 def chains_of(coordinates, points, n_kept, thinning, stand_in=None):
     positions, generator = coordinates.to_positions(points), np.random.default_rng(4)
     mixture = around_clouds(positions[None], coordinates.circular)
@@ -140,7 +156,8 @@ def chains_of(coordinates, points, n_kept, thinning, stand_in=None):
     return coordinates.posterior.parameters(coordinates.to_points(kept))
 
 
-def test_screened_proposals_keep_a_prior_with_its_peak_at_round_orbits():
+@pytest.mark.parametrize("starts_outside", [False, True])
+def test_screened_proposals_keep_a_prior_with_its_peak_at_round_orbits(starts_outside):
     held = "mass: 1e-12, period: {}, conjunction_time: 58000, eccentricity: {{range: [0, 0.3]}}"
     written = "dynamics: {step: 1 d}\nprimary: {mass: 1}\ninstruments: {default: {jitter: 0}}\n"
     written += "companions: {b: {inclination: 90, " + held.format("30 d") + "},"
@@ -149,7 +166,10 @@ def test_screened_proposals_keep_a_prior_with_its_peak_at_round_orbits():
         written, rv(EPOCH + np.array([-400.0, 0, 400]), np.zeros(3), 1.0)
     ).posterior
     coordinates = Coordinates(posterior, [Choice(softening=SOFTENING, cusp=0.1)] * 2)
-    drawn = chains_of(coordinates, posterior.draw_prior(512, np.random.default_rng(5)), 40, 4)
+    starts = posterior.draw_prior(512, np.random.default_rng(5))
+    starts[::8, posterior.names.index("b.eccentricity")] += 0.3 * starts_outside
+    drawn = chains_of(coordinates, starts, 40, 4)
+    assert drawn["b.eccentricity"].max() <= 0.3
     for name in "bc":
         assert stats.kstest(drawn[f"{name}.eccentricity"], "uniform", (0, 0.3)).pvalue > 1e-3
         assert stats.kstest(drawn[f"{name}.omega"], "uniform", (0, 360)).pvalue > 1e-3

@@ -113,6 +113,7 @@ static void screen(const Model *model, const Coordinates *coordinates, const Mix
         draw_normal(generator, mixture->size, spare + size);
         propose(mixture, &step, spare + size, trial, log_ratio);
     }
+    EACH_LANE first[l] = first[l] > -INFINITY ? first[l] : 0; /* or a start outside the prior is never left */
     EACH_LANE log_ratio[l] = moved[l] > 0 ? first[l] - passed[l] : -INFINITY;
 }
 

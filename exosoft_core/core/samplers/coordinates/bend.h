@@ -9,8 +9,8 @@ static void undo_bend(const Bend *bend, int size, const Row *positions, Row *res
     memset(loose, 0, sizeof(loose));
     fill(loose[n_loose], 1);
     for (int i = 0; i < size; i++) {
-        const double centre = bend->centre[i], circular = bend->circular[i];
-        EACH_LANE straight[i][l] = positions[i][l] - centre - circular * nearest(positions[i][l] - centre);
+        const double centre = bend->centre[i];
+        EACH_LANE straight[i][l] = positions[i][l] - centre;
         for (int k = 0; k < n_loose; k++) EACH_LANE loose[k][l] += bend->loose[k * size + i] * straight[i][l];
     }
     for (int f = 0; f < bend->n_products; f++) {

@@ -23,7 +23,8 @@ _RIDGE, _TRUST_IN_PROBES = 1e-6, 10
 class Bend(NamedTuple):
     centre: Array
     circular: NDArray[np.bool_]
-    """The coordinates on a circle that it moves or follows."""
+    """The circles that it moves or follows. It cuts each opposite the centre, and lays it straight:
+    a shear could otherwise carry one point round onto another."""
     loose: Array
     """[axis, coordinate]: what gives each loose axis from the offsets. It is held within 1."""
     factors: NDArray[np.intp]
@@ -40,7 +41,9 @@ class Bend(NamedTuple):
         return np.column_stack([loose, np.ones(len(loose))])[:, self.factors].prod(axis=2)
 
     def apply(self, positions: Array) -> Array:
-        return positions - self.products(positions) @ self.shifts if len(self.shifts) else positions
+        if not len(self.shifts):
+            return positions
+        return self.centre + self.offsets(positions) - self.products(positions) @ self.shifts
 
     def for_kernel(self) -> dict[str, Any]:
         effects = np.hstack([self.shifts @ self.loose.T, self.shifts])

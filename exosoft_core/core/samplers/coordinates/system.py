@@ -238,6 +238,7 @@ class Coordinates:
         self.circular = np.array(
             [bool(one.declaration.turn) and one.name not in untransformed for one in priors], bool
         )
+        self.circular[np.flatnonzero(bend.circular)] = False
         self.rough = system.schedule.is_rough or any(one.is_rough for one in system.noises)
         """Whether chains may use single precision: for Kepler's equation, tails or transits."""
         self.rough |= any(term.is_rough for term in system.terms.values())

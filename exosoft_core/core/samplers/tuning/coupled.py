@@ -126,7 +126,7 @@ class _Population:
         moved = move(proposal, start, self.generator, coolness=self.coolness, thinning=thinning)
         self.acceptance = max(float(moved.acceptances[0]), 1e-3)
         self.points, flat = coordinates.to_points(moved.positions[-1]), moved.flat
-        heights = (moved.log_density.ravel() - coordinates.log_prior(flat)) / self.coolness
+        heights = moved.log_likelihood.ravel()
         # Chains that stick make their jumps worth less than their number.
         n_effective = len(flat) * min(self.acceptance * thinning / 2, 0.5)
         self.rounds = [*self.rounds, _Round(coordinates.to_points(flat), heights, n_effective)][

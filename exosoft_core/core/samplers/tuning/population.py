@@ -18,6 +18,7 @@ class Population:
     positions: Array
     """[snapshot, chain, coordinate], the latest last."""
     log_density: Array
+    log_likelihood: Array
     acceptances: Array
     """Of each move of a pass."""
 
@@ -47,4 +48,4 @@ def move(
         np.concatenate([part[i] for part in parts], axis=1) for i in range(3)
     )
     acceptances = np.mean([part[3] for part in parts], axis=(0, 1)) / (snapshots * thinning)
-    return Population(positions, log_prior + coolness * log_likelihood, acceptances)
+    return Population(positions, log_prior + coolness * log_likelihood, log_likelihood, acceptances)
