@@ -4,7 +4,7 @@ from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.settings.schema import Sampler
 
 _PER_PARAMETER, _FEWEST_PARAMETERS, _EVALUATIONS = 5e9, 6, 6e6
-_INTEGRATIONS = 1.5e6
+_INTEGRATIONS, _PER_PULLED_PARAMETER = 1.5e6, 3e10
 """Each costs hundreds of Keplerian evaluations, and the proposal is fitted with more care."""
 _USUAL = Sampler()
 _RANDOM_WALK = 30
@@ -13,10 +13,12 @@ _RANDOM_WALK = 30
 
 def _allowance(posterior: Posterior, settings: Sampler) -> float:
     """A cheap model gets so much for each parameter, and a costly one so many evaluations."""
-    least = _PER_PARAMETER * max(len(posterior.names), _FEWEST_PARAMETERS)
-    if posterior.system.sensitivity.on_sky:  # whose thin ridges may take a third attempt
-        least *= 2
-    evaluations = _INTEGRATIONS if posterior.system.has_dynamics else _EVALUATIONS
+    each, evaluations = _PER_PARAMETER, _EVALUATIONS
+    if posterior.system.has_dynamics:
+        each, evaluations = _PER_PULLED_PARAMETER, _INTEGRATIONS
+    elif posterior.system.sensitivity.on_sky:  # whose thin ridges may take a third attempt
+        each *= 2
+    least = each * max(len(posterior.names), _FEWEST_PARAMETERS)
     return settings.budget * max(least, evaluations * posterior.kernel.work_of(-1))
 
 
