@@ -1,4 +1,4 @@
-"""What a fit with `dynamics` adds: the integrator's step, its check, and a Keplerian fit."""
+"""What a fit with `dynamics` adds: the integrator's step, its check, and simpler models."""
 
 from dataclasses import replace
 from typing import Any
@@ -10,6 +10,7 @@ from exosoft_core.assembly.problem import Problem
 from exosoft_core.core.kernel.compiled import LANES
 from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.samplers.annealing.annealing import anneal
+from exosoft_core.core.samplers.dynamics.misfit import can_park
 from exosoft_core.core.samplers.dynamics.steps import (
     NEGLIGIBLE,
     halving,
@@ -17,11 +18,11 @@ from exosoft_core.core.samplers.dynamics.steps import (
     suitable_step_days,
 )
 from exosoft_core.core.samplers.evidence import Evidence
-from exosoft_core.core.samplers.finding import find_modes
+from exosoft_core.core.samplers.finding import find_modes, follow
 from exosoft_core.core.samplers.traits import is_pulled
 from exosoft_core.core.samplers.weighing import weigh
 
-_CHECKED_DRAWS = 4 * LANES
+_CHECKED_DRAWS, _HINTS = 4 * LANES, 8
 
 
 def _some(points: Array, count: int) -> Array:
@@ -70,6 +71,23 @@ def _keplerian(posterior: Posterior, generator: np.random.Generator) -> dict[str
     }
 
 
+def _without(
+    name: str, posterior: Posterior, points: Array, generator: np.random.Generator
+) -> float | None:
+    """A rough ln evidence of the same target without this companion.
+
+    A faint one's chains may never come to where it weighs nothing, as that is a valley of its own.
+    """
+    system, hints = posterior.system, posterior.parameters(_some(points, _HINTS))
+    fewer = posterior.with_dynamics({"epoch": system.reference_mjd}).with_only(
+        [one for one in system.companions if one != name], system.ties.without(name)
+    )
+    if not fewer.names:
+        return float(fewer.evaluate(np.empty((1, 0)))[1][0])
+    found = follow(fewer, generator, hints) if is_pulled(fewer) else anneal(fewer, generator)
+    return float(found.log_mass) if found else None
+
+
 def dynamics_record(
     posterior: Posterior, points: Array, generator: np.random.Generator
 ) -> dict[str, Any]:
@@ -78,8 +96,14 @@ def dynamics_record(
         "step_days": n_body_of(posterior).step_days,
         "halving": None,
         "keplerian": None,
+        "without": {},
     }
     if not posterior.prior_only:
         record["halving"] = halving(posterior, _some(points, _CHECKED_DRAWS))._asdict()
         record["keplerian"] = _keplerian(posterior, generator)
+        record["without"] = {
+            orbit.name: _without(orbit.name, posterior, points, generator)
+            for orbit in posterior.system.orbits
+            if can_park(posterior, orbit)
+        }
     return record

@@ -2,8 +2,12 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from exosoft_core.core.model.system import System
 from exosoft_core.core.samplers.dynamics.steps import NEGLIGIBLE
+from exosoft_core.core.samplers.evidence import Evidence, combine
+from exosoft_core.results.analysis.detection import DETECTION_ODDS
 from exosoft_core.results.dynamics.entry import dynamics_entry
 from exosoft_core.results.dynamics.libration import LARGEST_AMPLITUDE_DEG
 from exosoft_core.results.store.documents import Json
@@ -154,7 +158,29 @@ def resonances_text(summary: Json) -> str:
     return text
 
 
+def _candidates(draft: Draft) -> Iterator[str]:
+    """Those that every draw needs, though the evidence does not."""
+    stored, detections = draft.stored, draft.stored.detections
+    evidences = [Evidence(*one) for one in stored.record.get("log_evidences", ())]
+    for orbit in draft.system.orbits:
+        without = draft.summary["dynamics"]["ln_evidence_without"].get(orbit.name)
+        if without is None or not evidences or orbit in (*detections.missing, *detections.traded):
+            continue
+        # As in any detection, masses that the data rule out do not count against it.
+        heaviest = stored.draws[orbit.strength].max(keepdims=True).ravel()
+        allowed = stored.posterior.prior[orbit.strength].cumulative(heaviest)[0]
+        whole = combine(evidences).log
+        if whole - np.log(allowed) - without < np.log(DETECTION_ODDS):
+            yield (
+                f"{orbit.name} is only a candidate: the ln evidence is {whole:.1f} with it, and "
+                f"about {without:.0f} without it. Among so many orbits, noise alone could suit one "
+                "as well. Its mass and its orbit are what they would be if it were real: do not "
+                "quote them as measured."
+            )
+
+
 def warnings(draft: Draft) -> Iterator[str]:
+    yield from _candidates(draft)
     found = draft.summary["dynamics"]
     if found["halving"] and found["halving"]["rms"] > COARSE_STEP:
         yield (

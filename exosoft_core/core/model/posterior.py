@@ -14,6 +14,7 @@ from exosoft_core.core.model.joint_prior import cure_for_no_room, joint_prior, p
 from exosoft_core.core.model.linear import NO_DESIGN
 from exosoft_core.core.model.sizes import with_inclinations
 from exosoft_core.core.model.system import TIMINGS, Orbit, System
+from exosoft_core.core.model.ties import Ties
 from exosoft_core.core.motion.schedule import Schedule
 from exosoft_core.core.motion.sources import Keplerian, Source, compile_motion
 from exosoft_core.core.orbits import constants
@@ -173,9 +174,9 @@ class Posterior:
             return self
         return Posterior(system, self._user_tables, self.prior_only)
 
-    def with_only(self, names: Collection[str]) -> "Posterior":
-        """The posterior of the same data with only these of the companions, and no ties."""
-        return Posterior(self.system.with_only(names), self._user_tables, self.prior_only)
+    def with_only(self, names: Collection[str], ties: Ties | None = None) -> "Posterior":
+        """Of `System.with_only`."""
+        return Posterior(self.system.with_only(names, ties), self._user_tables, self.prior_only)
 
     def with_dynamics(self, dynamics: Mapping[str, float | None] | None) -> "Posterior":
         """Of `System.with_dynamics`."""

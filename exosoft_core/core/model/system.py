@@ -331,13 +331,13 @@ class System:
         }
         return System(**kept | changes)
 
-    def with_only(self, names: Collection[str]) -> "System":
-        """The same data with only these of the companions, and no ties."""
+    def with_only(self, names: Collection[str], ties: Ties | None = None) -> "System":
+        """The same data with only these of the companions, and these ties."""
         companions = {key: one for key, one in self.given["companions"].items() if key in names}
         return self._with(
             given=Given(self.given, companions=companions),
             observations=self.observations.of_bodies(["", "primary", *names]),
-            ties=None,
+            ties=ties,
             added=[name for name in self.added if name in names],
             dates=self.dates if self.sensitivity.timed else None,
         )

@@ -67,6 +67,15 @@ class Ties:
         leaders = {str(one.ratio_to) for one in self.ratios.values()}
         return leaders.union(self.ratios, self.observable_prior, *equal, *self.planes())
 
+    def without(self, name: str) -> "Ties":
+        """The shared values and planes of the other companions."""
+        equal = {
+            key: [rest for one in sets if len(rest := [*filter(name.__ne__, one)]) > 1]
+            for key, sets in self.equal.items()
+        }
+        planes = (Plane((*filter(name.__ne__, one),), spread) for one, spread in self.coplanar)
+        return Ties(equal, coplanar=tuple(one for one in planes if len(one.companions) > 1))
+
     def sets_by_name(self) -> dict[str, str]:
         """By the full name of a parameter, a label that all those which equal it share."""
         labels: dict[str, str] = {}

@@ -66,6 +66,7 @@ def dynamics_entry(stored: Analysed, evidence: Json) -> Json:
         "step_days": system.motion.step_days,
         "halving": record.get("halving"),
         "keplerian": _beside_keplerian(record.get("keplerian"), evidence),
+        "ln_evidence_without": record.get("without", {}),
         "planes": _planes(system, system.motion.is_flat),
         "mean_periods": _mean_periods(stored) if stored.detections.found and is_pulled else {},
         "resonances": resonances(stored),

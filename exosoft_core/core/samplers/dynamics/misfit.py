@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from exosoft_core.arrays import Array
 from exosoft_core.core.model.jacobian import differences
@@ -28,6 +28,12 @@ def descent_coordinates(posterior: Posterior) -> Coordinates:
 def can_park(posterior: Posterior, orbit: Orbit) -> bool:
     is_free = {orbit.strength, orbit["period"]} <= {*posterior.names}
     return is_free and not posterior.system.has_own_data(orbit)
+
+
+def unshared_columns(posterior: Posterior, orbits: Collection[Orbit]) -> list[int]:
+    """Those of these orbits to which no other is tied."""
+    own = {column for orbit in orbits for column in columns_of(posterior, orbit)}
+    return sorted(own - {*map(posterior.names.index, posterior.system.layout.tied.values())})
 
 
 def noise_columns(posterior: Posterior) -> NDArray[np.intp]:
@@ -66,8 +72,7 @@ class Misfit:
             for key, value in _PARKED.items()
             if orbit[key] in names
         }
-        held = {column for orbit in parked for column in columns_of(self.posterior, orbit)}
-        held -= {names.index(name) for name in system.layout.tied.values()}
+        held = unshared_columns(self.posterior, parked)
         self.columns = np.setdiff1d(np.arange(len(names)), [*held, *noise_columns(self.posterior)])
         """Those that move the model."""
         keys = (names[column].rpartition(".")[2] for column in self.columns)
@@ -111,7 +116,7 @@ class Misfit:
                 widths[column] = np.inf
         self._centres, self.precisions = centres[self.columns], widths[self.columns] ** -2
 
-    def hold(self, columns: NDArray[np.intp]) -> None:
+    def hold(self, columns: ArrayLike) -> None:
         """Takes these from the `columns` that move."""
         kept = ~np.isin(self.columns, columns)
         self.columns, self.scales = self.columns[kept], self.scales[kept]
