@@ -14,6 +14,7 @@ from exosoft_core.core.samplers.dynamics.misfit import can_park
 from exosoft_core.core.samplers.dynamics.steps import (
     NEGLIGIBLE,
     halving,
+    is_hopeless,
     n_body_of,
     suitable_step_days,
 )
@@ -39,10 +40,10 @@ def with_step_for(problem: Problem, points: Array) -> Problem:
         and halving(posterior, _some(points, _CHECKED_DRAWS)).rms < NEGLIGIBLE / 1.5
     ):
         return problem
-    longest_days = 0.9 * (problem.step_days or np.inf)
-    return replace(
-        problem, step_days=suitable_step_days(posterior, _some(points, LANES), longest_days)
-    )
+    some, longest_days = _some(points, LANES), 0.9 * (problem.step_days or np.inf)
+    if (is_rough := is_hopeless(posterior, some)) and problem.step_days:
+        return problem
+    return replace(problem, step_days=suitable_step_days(posterior, some, longest_days, is_rough))
 
 
 def with_first_step(problem: Problem, generator: np.random.Generator) -> Problem:

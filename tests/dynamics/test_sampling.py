@@ -29,6 +29,7 @@ from exosoft_core.core.samplers.packing import read_tree, write_tree
 from exosoft_core.core.samplers.tuning.mixture import around_clouds
 from exosoft_core.core.samplers.tuning.proposal import Move, Proposal
 from exosoft_core.core.samplers.tuning.tuned import Tuned
+from exosoft_core.fitting.dynamics import with_step_for
 
 PAIR = "dynamics: {epoch: 58000}\nprimary: {mass: 1}\ncompanions: {b: , c: }"
 MOVES = [Move(0, local) for local in (False, True, False)]
@@ -104,6 +105,16 @@ def test_halving_shows_a_step_that_is_too_long_and_the_chosen_one_is_not(giants)
     chosen = posterior.with_dynamics({"step": steps.suitable_step_days(posterior, points)})
     assert abs(chosen.predict(point[None]) - chosen.system.linear.measured).max() < 2 * SECOND
     assert chosen.system.motion.step_days > 30 / 60
+
+
+def test_no_tiny_step_is_spent_on_a_model_that_misses_by_far(giants):
+    problem = problem_of(PAIR, giants[0].system.observations)
+    wrong = np.tile(giants[1] * np.where(np.char.endswith(giants[0].names, "mass"), 2, 1), (8, 1))
+    assert not steps.is_hopeless(giants[0], giants[1][None])
+    assert steps.suitable_step_days(problem.posterior, wrong) < 30 / 60
+    stepped = with_step_for(problem, wrong)
+    assert stepped.step_days > 30 / 20
+    assert with_step_for(stepped, wrong) is stepped
 
 
 def test_a_bend_straightens_a_ridge_and_the_kernel_undoes_it(giants):

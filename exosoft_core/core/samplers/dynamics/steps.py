@@ -6,6 +6,7 @@ import numpy as np
 
 from exosoft_core.arrays import Array
 from exosoft_core.core.model.posterior import Posterior
+from exosoft_core.core.model.residuals import residuals
 from exosoft_core.core.motion.n_body import NBody
 from exosoft_core.core.motion.steps import passage_days
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
@@ -15,6 +16,8 @@ NEGLIGIBLE = 0.1
 _MARGIN = 2.0
 _LADDER = 4.3 * 2 ** (np.arange(24) / 4)
 """Steps in the fastest passage."""
+_HOPELESS, _RUNGS_IF_HOPELESS = 100.0, 7
+"""A chi-square for each value that no step could mend, and how far down the ladder that goes."""
 _OFF_BEAT = 0.45
 """Beyond a whole number of steps in an orbit. Kicks at the same phases add their errors up."""
 _ECCENTRIC_TAIL = 0.9
@@ -59,16 +62,27 @@ def halving(posterior: Posterior, points: Array) -> Halving:
     return Halving(len(changes), float(rms), float(changes.max()))
 
 
-def suitable_step_days(posterior: Posterior, points: Array, longest_days: float = np.inf) -> float:
+def is_hopeless(posterior: Posterior, points: Array) -> bool:
+    """Whether all these miss the data by far. Such residuals magnify any step's error."""
+    heights = posterior.evaluate(points)[1]
+    if not np.isfinite(heights.max()):
+        return False
+    best = residuals(posterior, points[heights.argmax()])
+    return best.chi2 > _HOPELESS * len(best.residual)
+
+
+def suitable_step_days(
+    posterior: Posterior, points: Array, longest_days: float = np.inf, is_rough: bool = False
+) -> float:
     """The longest that is well within NEGLIGIBLE at these points; or else the best."""
-    ladder, found = (
-        ladder_days(posterior, points, posterior.system.companions),
-        dict[float, float](),
-    )
+    rungs = _LADDER[: _RUNGS_IF_HOPELESS if is_rough else None]
+    ladder = ladder_days(posterior, points, posterior.system.companions, rungs)
+    found = dict[float, float]()
     for days in dict.fromkeys(ladder[ladder <= max(longest_days, ladder[-1])].tolist()):
         stepped = posterior.with_dynamics({"step": days})
-        found[days] = halving(stepped, points).rms
-        if found[days] < NEGLIGIBLE / _MARGIN and np.isfinite(stepped.log_likelihood(points[0])):
+        is_lost = not np.isfinite(stepped.log_likelihood(points[0]))
+        found[days] = halving(stepped, points).rms + is_lost
+        if found[days] < NEGLIGIBLE / _MARGIN:
             return days
     return min(reversed(found), key=found.__getitem__)
 
