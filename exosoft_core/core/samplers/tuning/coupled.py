@@ -17,6 +17,7 @@ from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.samplers.annealing.annealing import Annealed
 from exosoft_core.core.samplers.coordinates.system import Coordinates
 from exosoft_core.core.samplers.dynamics.stand_in import find_stand_in
+from exosoft_core.core.samplers.dynamics.steps import is_hopeless
 from exosoft_core.core.samplers.dynamics.straightening import Straightener, plain_pulled
 from exosoft_core.core.samplers.tuning.mixture import Mixture, around_clouds
 from exosoft_core.core.samplers.tuning.patches import patched
@@ -31,6 +32,8 @@ _HEAT = {True: 0.65, False: 0.35}
 """Inverse temperatures, by whether it is smooth."""
 _JUMPS, _MOST_PASSES, _SNAPSHOTS, _LONGEST_PASS = 6, 96, 8, 12
 _MOST_HOT_ROUNDS, _MOST_COLD_ROUNDS, _STEADY, _KEPT_SHARE = 8, 4, 0.3, 0.3
+_MOST_COOLINGS = 12
+"""Chains that are far apart in height would otherwise be cooled by ever smaller steps."""
 _DRAWS_A_COORDINATE, _MOST_COMPONENTS, _WANTED_DRAWS, _APART = 25, 12, 60, 3.0
 _PATCHING_ROUNDS, _FEW_PATCHES, _MOST_COPIES, _THINNEST = 6, 2, 4, 0.02
 _OF_MODES, _OF_HEATED, _OF_WIDE = 0.04, 0.12, 0.02
@@ -69,6 +72,7 @@ class _Population:
         self.annealed, self.points, self.generator = annealed, points, generator
         self.coolness, self.acceptance, self.rounds = 1.0, _SMOOTH, list[_Round]()
         self.posterior, cloud = posterior, annealed.clouds[0]
+        self.most_passes = _SNAPSHOTS if is_hopeless(posterior, cloud[:LANES]) else _MOST_PASSES
         self.straighten(cloud)
         self.coordinates = self.straightener.coordinates(cloud, 1.0)
         self.mixture = self.about_modes()
@@ -117,7 +121,7 @@ class _Population:
         self.mixture = self.fitted(seen).floored(0.1).joined(self.about_modes(), _OF_MODES)
 
     def advance(self, effort: int, remembered: int) -> None:
-        passes = min(_JUMPS / (2 * self.acceptance), _MOST_PASSES) * effort
+        passes = min(_JUMPS / (2 * self.acceptance), self.most_passes) * effort
         thinning, coordinates = max(round(passes / _SNAPSHOTS), 1), self.coordinates
         proposal, start = (
             Proposal(coordinates, [self.mixture], _MOVES),
@@ -139,14 +143,14 @@ class _Population:
         )
         self.coolness, self.rounds = coolness, []
 
-    def cool(self) -> None:
+    def cool(self, is_last: bool) -> None:
         """By as much as leaves a fair share of the draws, which are drawn anew by their weights."""
         seen = self.seen
         for coolness in np.linspace(1, self.coolness, 16)[:-1].tolist():
             weights = np.exp(
                 (coolness - self.coolness) * (seen.log_likelihood - seen.log_likelihood.max())
             )
-            if (share := weights.mean() ** 2 / np.mean(weights**2)) > _KEPT_SHARE:
+            if (share := weights.mean() ** 2 / np.mean(weights**2)) > _KEPT_SHARE or is_last:
                 break
         weights = np.minimum(
             weights, _MOST_COPIES * weights.mean()
@@ -203,10 +207,12 @@ def fit_coupled_proposal(
         if is_spread:
             break
     heated = population.seen
-    while population.coolness < 1:
-        population.cool()
+    for number in range(1, _MOST_COOLINGS + 1):
+        population.cool(is_last=number == _MOST_COOLINGS)
         population.refit()
         population.advance(effort, 2)
+        if population.coolness == 1:
+            break
     population.straighten(population.seen.points)
     for _ in range(_MOST_COLD_ROUNDS):
         population.refit()
