@@ -18,7 +18,8 @@ _WINDOW = 16
 """The draws of each chain between one look for gaps and the next."""
 
 
-def _directly(proposal: Proposal, state: State, n_kept: int, thinning: int) -> Advance:
+def advance_directly(proposal: Proposal, state: State, n_kept: int, thinning: int) -> Advance:
+    """With the proposal as it is, on the true model."""
     positions, _, heights, accepted = proposal.advance(
         state["position"], state["lanes"], n_kept, thinning
     )
@@ -82,7 +83,7 @@ def _note(proposal: Proposal, state: State, moved: Advance) -> None:
 
 def advance_coupled(tuned: Proposal, state: State, n_kept: int, thinning: int) -> Advance:
     """As `Method.advance`. The patches are a part of `state`."""
-    move, pieces, left = _by_stand_in if tuned.stand_in else _directly, [], n_kept
+    move, pieces, left = _by_stand_in if tuned.stand_in else advance_directly, [], n_kept
     while left:
         proposal = _with_patches(tuned, state)
         count = min(left, _WINDOW - len(state.get("recent_heights", ())))

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from exosoft_core.arrays import Array
-from exosoft_core.core.samplers.chains.coupled import advance_coupled
+from exosoft_core.core.samplers.chains.coupled import advance_coupled, advance_directly
 from exosoft_core.core.samplers.chains.method import Advance, Method, State
 from exosoft_core.core.samplers.tuning.allotment import reallotted
 from exosoft_core.core.samplers.tuning.mending import mended
@@ -41,9 +41,5 @@ class Independence(Method):
         return replace(self.tuned, proposal=proposal)
 
     def advance(self, state: State, n_kept: int, thinning: int) -> Advance:
-        if self.tuned.coordinates.is_coupled:
-            return self._exact(*advance_coupled(self.tuned.proposal, state, n_kept, thinning))
-        positions, _, log_likelihood, accepted = self.tuned.proposal.advance(
-            state["position"], state["lanes"], n_kept, thinning
-        )
-        return self._exact(positions, log_likelihood, float(accepted.mean()) / (n_kept * thinning))
+        advance = advance_coupled if self.frees_stuck_chains else advance_directly
+        return self._exact(*advance(self.tuned.proposal, state, n_kept, thinning))
