@@ -11,16 +11,17 @@ dependencies:
   - pip
   - setuptools>=77
   - cython>=3.0
-  - arviz-stats>=0.8
   - astropy>=7.0
-  - corner>=2.2
+  - contourpy>=1.3
   - emcee>=3.1
+  - fonttools>=4.50
   - h5netcdf>=1.6
   - h5py>=3.11
   - jinja2>=3.1
-  - matplotlib>=3.10
+  - matplotlib>=3.11
   - numpy>=2.0
   - openpyxl>=3.1
+  - pillow>=10
   - pydantic>=2.11
   - pyerfa>=2.0
   - pygments

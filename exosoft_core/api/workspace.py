@@ -65,8 +65,6 @@ class Workspace:
         for path, content in workflow_files().items():
             if not (folder / path).exists():
                 contents[path] = content
-        # The stage would import it without ArviZ, which the caller's own corner plots may need.
-        resolve_name("corner")
         for stage in _ON_SAVING:
             self.run(stage)
         write_files(folder, contents, _CURE)

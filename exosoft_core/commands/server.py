@@ -22,8 +22,6 @@ from exosoft_core.commands import main, stage
 from exosoft_core.stages.runner import load_stage
 
 _MOST_BYTES = 1 << 18
-_LIBRARIES = {"convergence": ("pandas", "xarray", "scipy.optimize", "scipy.stats")}
-"""Those of a stage that is slow to import. They are taken one by one, so that jobs get a turn."""
 
 
 class _Server:
@@ -43,10 +41,7 @@ class _Server:
                 self.waiting.pop(0)()
             elif ready[0] == 0:
                 names = (os.read(0, _MOST_BYTES) or _end()).decode().split()
-                self.waiting = []
-                for name in names:
-                    self.waiting += [partial(_import_part, one) for one in _LIBRARIES.get(name, ())]
-                    self.waiting.append(partial(self._prepare, name))
+                self.waiting = [partial(self._prepare, name) for name in names]
             elif ready[0] == self.listener.fileno():
                 with suppress(OSError, EOFError), self.listener.accept()[0] as connection:
                     self._take_job(connection)

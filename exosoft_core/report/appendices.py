@@ -21,16 +21,7 @@ from exosoft_core.results.wording.rounding import Rounded, decimals_for, to_deci
 from exosoft_core.results.wording.units import date_text, plain_unit
 
 MOST_VALUES = 2000
-_LIBRARIES = (
-    "numpy",
-    "scipy",
-    "astropy",
-    "emcee",
-    "arviz-stats",
-    "matplotlib",
-    "corner",
-    "snakemake",
-)
+_LIBRARIES = ("numpy", "scipy", "astropy", "emcee", "matplotlib", "snakemake")
 
 
 def _worst(stored: Analysed) -> NDArray[np.intp]:

@@ -180,9 +180,7 @@ def methods(stored: Analysed, summary: Json, checks: Iterable[Sentence] = ()) ->
         "NumPy": "harris2020",
         "SciPy": "virtanen2020",
         "Astropy": "astropy2022",
-        "ArviZ": "kumar2019",
         "Matplotlib": "hunter2007",
-        "corner.py": "foremanmackey2016",
         "Snakemake": "molder2021",
     }
     thanks = listed([joined([f"{name} ", cite(key)]) for name, key in software.items()])

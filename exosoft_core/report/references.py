@@ -47,8 +47,6 @@ ARTICLES = {
     "foremanmackey2013": Article(
         "Foreman-Mackey, D. and Hogg, D. W. and Lang, D. and Goodman, J.", 2013,
         "emcee: The MCMC Hammer", _PASP, 125, "306"),
-    "foremanmackey2016": Article(
-        "Foreman-Mackey, D.", 2016, "corner.py: Scatterplot matrices in Python", _JOSS, 1, "24"),
     "goodman2010": Article(
         "Goodman, J. and Weare, J.", 2010, "Ensemble samplers with affine invariance",
         "Communications in Applied Mathematics and Computational Science", 5, "65"),
@@ -65,10 +63,6 @@ ARTICLES = {
         "Kipping, D. M.", 2013,
         "Parametrizing the exoplanet eccentricity distribution with the Beta distribution",
         "Monthly Notices of the Royal Astronomical Society", 434, "L51"),
-    "kumar2019": Article(
-        "Kumar, R. and Carroll, C. and Hartikainen, A. and Martin, O.", 2019,
-        "ArviZ a unified library for exploratory analysis of Bayesian models in Python",
-        _JOSS, 4, "1143"),
     "lithwick2012": Article(
         "Lithwick, Y. and Xie, J. and Wu, Y.", 2012,
         "Extracting Planet Mass and Eccentricity from TTV Data", _APJ, 761, "122"),

@@ -4,7 +4,6 @@ import multiprocessing
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
-from importlib import import_module
 from pathlib import Path
 
 from exosoft_core.errors import InputError
@@ -13,6 +12,7 @@ from exosoft_core.figures.drawing import style
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.plot import Plot
 from exosoft_core.figures.listing import Listed, read_listing, write_listing
+from exosoft_core.figures.printing.press import files_of
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import read_document
 from exosoft_core.settings.outputs import Plots, Predict
@@ -24,29 +24,21 @@ _inherited: dict[str, Plot] = {}
 """Forked workers find the plots here, which cannot be pickled."""
 
 
-def _import_corner_alone() -> None:
-    """Where ArviZ is installed corner imports it, which takes seconds and is of no use here."""
-    if "corner" not in sys.modules:
-        sys.modules["corner.arviz_corner"] = None  # type: ignore[assignment]
-        import_module("corner")
-
-
 def prepare() -> None:
     """The first figure of a process also pays for finding fonts and building a parser."""
-    _import_corner_alone()
-    style.rehearse()
+    figure = style.new_figure(1, 1)
+    with style.styled():
+        figure.add_subplot(xlabel=r"$m\,\mathrm{s^{-1}}$")
+    files_of(figure, ("png", "pdf"))
 
 
 def _write(name: str, folder: Path) -> Listed:
     plot = _inherited[name]
-    if name.endswith("corner"):
-        _import_corner_alone()
-    files = [f"{name}.{suffix}" for suffix in dict.fromkeys(plot.fit.plots.formats)]
-    image = f"{name}.png" if f"{name}.png" in files else f"{_PREVIEWS}/{name}.png"
-    figure = plot.draw()
-    for file in dict.fromkeys([image, *files]):
-        (folder / file).parent.mkdir(parents=True, exist_ok=True)
-        style.save(figure, folder / file)
+    files: dict[str, str] = {suffix: f"{name}.{suffix}" for suffix in plot.fit.plots.formats}
+    image = files.setdefault("png", f"{_PREVIEWS}/{name}.png")
+    for suffix, content in files_of(plot.draw(), files).items():
+        (folder / files[suffix]).parent.mkdir(parents=True, exist_ok=True)
+        (folder / files[suffix]).write_bytes(content)
     return Listed(name, plot.caption, image, plot.grid.columns)
 
 

@@ -3,6 +3,7 @@
 from functools import partial
 
 from exosoft_core.report.publication import Publication
+from exosoft_core.report.rendering import compile_templates
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import read_document, write_documents
 from exosoft_core.settings.outputs import Checks, Plots, Predict
@@ -19,6 +20,10 @@ _STEMS_BEFORE_RECEIPTS = (
 def _unreceipted() -> list[str]:
     endings = ("_aastex.tex", ".tex", ".md", ".ecsv")
     return [stem + ending for stem in _STEMS_BEFORE_RECEIPTS for ending in endings]
+
+
+def prepare() -> None:
+    compile_templates()
 
 
 def run(job: Job) -> list[str]:

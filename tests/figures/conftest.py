@@ -1,18 +1,9 @@
 """The one sampled fit that the tests of the figures share."""
 
-import warnings
-
 import pytest
 from model.systems import fitted, simulated
 
 INSTRUMENTS = ["hires_j", "HARPS 2", "007", "HET/HRS", "$x", "_$a^$"]
-
-
-@pytest.fixture(scope="session", autouse=True)
-def _corner():
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # it imports ArviZ, which announces its plans once a day
-        import corner  # noqa: F401
 
 
 @pytest.fixture(scope="session")

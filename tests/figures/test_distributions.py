@@ -8,7 +8,6 @@ from astropy import units
 from figures.reading import CHECK_SETTINGS, artists, drawn, plots_of, stored_at, xy
 from hypothesis import given
 from hypothesis import strategies as st
-from matplotlib.contour import ContourSet
 from matplotlib.figure import Figure
 from model.systems import fitted, image, problem_of, rv
 from numpy.testing import assert_allclose
@@ -152,8 +151,9 @@ def test_the_corner_plot_omits_what_is_fixed_and_labels_match_columns(joint):
                     points[:, index] += 360 * np.rint(
                         (panel.viewLim.min[index] - points[:, index]) / 360
                     )
-            filled = next(one for one in panel.collections if isinstance(one, ContourSet))
-            assert 0.64 < filled.get_paths()[-1].contains_points(points).mean() < 0.78
+            for label, low, high in ("68 %", 0.64, 0.78), ("95 %", 0.93, 0.985):
+                [filled] = artists(panel, label)
+                assert low < filled.get_path().contains_points(points).mean() < high
 
 
 def test_chosen_parameters_are_drawn_in_their_order_with_their_truths(joint):

@@ -20,7 +20,7 @@ from figures.reading import (
 from model.systems import CHECK_MJD, image, problem_of, rv
 from numpy.testing import assert_allclose
 
-from exosoft_core.figures.drawing.style import save
+from exosoft_core.figures.printing.press import files_of
 
 EPOCHS = CHECK_MJD + np.sort(np.random.default_rng(3).uniform(-6000, 6000, 40))
 VELOCITY = check_orbit(EPOCHS)[2]
@@ -159,15 +159,14 @@ def test_the_periodogram_finds_what_the_fit_lacks_and_not_noise():
     assert axes.get_title("left") == "Significant: 17.3 d"
 
 
-def test_ten_thousand_rvs_and_no_companion_make_a_small_file(tmp_path):
+def test_ten_thousand_rvs_and_no_companion_make_a_small_file():
     generator = np.random.default_rng(0)
     rows = rv(generator.uniform(55000, 56000, 10_000), generator.standard_normal(10_000))
     plots = plots_of(stored_at(problem_of("instruments: {default: {jitter: 0}}", rows)))
     assert list(plots) == ["rv", "periodogram", "detection_limits", "marginals", "traces"]
     figure = plots["rv"].draw()
     assert xy(figure.axes[0], "measured").shape == (2, 10_000)
-    save(figure, tmp_path / "rv.svg")
-    assert (tmp_path / "rv.svg").stat().st_size < 1_500_000
+    assert all(len(one) < 1_500_000 for one in files_of(figure, ["svg", "pdf"]).values())
 
 
 TWO_CAMPAIGNS = np.concatenate([np.linspace(55000, 55020, 15), np.linspace(58000, 58030, 25)])

@@ -1,4 +1,4 @@
-"""The quick diagnostics against ArviZ and against processes whose answer is known."""
+"""The diagnostics against ArviZ and against processes whose answer is known."""
 
 import numpy as np
 import pytest
@@ -7,13 +7,14 @@ from scipy.signal import lfilter
 
 from exosoft_core.core.samplers.diagnostics import (
     TAILS,
+    effective_size,
     ess_without_stuck,
     examine,
+    gelman_rubin,
     median_likelihood_burn_in,
     on_a_line,
     split_rhat,
 )
-from exosoft_core.core.samplers.draws import MARGIN
 from exosoft_core.core.samplers.evidence import Evidence, combine, evidences_disagree
 
 
@@ -24,31 +25,40 @@ def autoregressive(memory, seed, length=6000):
 
 @pytest.mark.parametrize("memory", [0.0, 0.3, 0.8, 0.97])
 @pytest.mark.parametrize("seed", range(3))
-def test_the_effective_size_is_arvizs(memory, seed):
+def test_each_statistic_is_arvizs(memory, seed):
     draws = np.exp(autoregressive(memory, seed))
-    theirs = min(
-        array_stats.ess(draws, method="bulk"), array_stats.ess(draws, method="tail", prob=TAILS)
-    )
-    ess, disputed = examine(draws)
-    assert ess == pytest.approx(theirs, rel=MARGIN - 1)
-    assert ess == pytest.approx(draws.size * (1 - memory) / (1 + memory), rel=0.35)
-    assert not disputed
+    draws = np.round(draws, 2)[:, : [6000, 600, 12][seed]]  # with ties, as a rejected step leaves
+    found = examine(draws)
+    assert found.ess_bulk == pytest.approx(array_stats.ess(draws, method="bulk"), rel=1e-4)
+    tail = array_stats.ess(draws, method="tail", prob=TAILS)
+    assert found.ess_tail == pytest.approx(tail, rel=1e-4)
+    assert effective_size(draws) == pytest.approx(array_stats.ess(draws, method="mean"))
+    assert gelman_rubin(draws) == pytest.approx(array_stats.rhat(draws, method="identity"))
+    assert split_rhat(draws, 4) == pytest.approx(array_stats.rhat(draws), abs=1e-5)
+
+
+@pytest.mark.parametrize("memory", [0.0, 0.3, 0.8, 0.97])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_effective_size_is_that_of_the_process(memory, seed):
+    found = examine(draws := np.exp(autoregressive(memory, seed)))
+    assert found.ess == pytest.approx(draws.size * (1 - memory) / (1 + memory), rel=0.35)
+    assert not found.disputed
 
 
 def test_it_is_arvizs_too_when_a_chain_sticks_on_a_quantile():
     draws = autoregressive(0.3, 1, 2048)
     draws[0, 100:132] = np.quantile(draws, TAILS[0] - 16 / draws.size)
     theirs = array_stats.ess(draws, method="tail", prob=TAILS)
-    assert examine(draws)[0] == pytest.approx(theirs, rel=MARGIN - 1)
+    assert examine(draws).ess == pytest.approx(theirs, rel=1e-4)
 
 
 def test_a_small_mode_that_one_replica_lacks_is_a_dispute():
     generator = np.random.default_rng(1)
     draws = generator.normal(size=(4, 4000)) + 30 * (generator.random((4, 4000)) < 0.04)
-    assert not examine(draws)[1]
+    assert not examine(draws).disputed
     draws[0] = generator.normal(size=4000)
     assert array_stats.rhat(draws) < 1.01  # which is why R-hat is not enough
-    assert examine(draws)[1]
+    assert examine(draws).disputed
 
 
 @pytest.mark.parametrize(("shift", "widening"), [(0, 1), (1, 1), (0, 3)])
@@ -85,5 +95,5 @@ def test_one_stuck_chain_in_a_hundred_is_told_from_slow_mixing():
     slow = np.repeat(chains[..., :4], 8, axis=2).reshape(4, -1)
     chains[:3, 5] += 10
     stuck = chains.reshape(4, -1)
-    assert examine(stuck)[0] < 0.4 * stuck.size < 0.8 * stuck.size < ess_without_stuck(stuck, 256)
-    assert ess_without_stuck(slow, 256) < 1.5 * examine(slow)[0]
+    assert examine(stuck).ess < 0.4 * stuck.size < 0.8 * stuck.size < ess_without_stuck(stuck, 256)
+    assert ess_without_stuck(slow, 256) < 1.5 * examine(slow).ess

@@ -12,6 +12,7 @@ from exosoft_core.arrays import Array
 from exosoft_core.core.kernel import compiled
 from exosoft_core.core.model.joint_prior import cure_for_no_room, joint_prior, pack_couplings
 from exosoft_core.core.model.linear import NO_DESIGN
+from exosoft_core.core.model.observations import Observations
 from exosoft_core.core.model.sizes import with_inclinations
 from exosoft_core.core.model.system import TIMINGS, Orbit, System
 from exosoft_core.core.model.ties import Ties
@@ -173,6 +174,10 @@ class Posterior:
         if (system := self.system.abridged) is self.system:
             return self
         return Posterior(system, self._user_tables, self.prior_only)
+
+    def with_rows(self, observations: Observations) -> "Posterior":
+        """Of `System.with_rows`."""
+        return Posterior(self.system.with_rows(observations), self._user_tables, self.prior_only)
 
     def with_only(self, names: Collection[str], ties: Ties | None = None) -> "Posterior":
         """Of `System.with_only`."""

@@ -1,11 +1,11 @@
-"""Quick diagnostics, for deciding when to stop. Arrays are [replica, draw].
+"""Diagnostics of draws, for deciding when to stop and for the verdict. Arrays are [replica, draw].
 
-The effective sample size is that of Vehtari et al. (2021), as in ArviZ, which gives the verdict.
+The effective sample sizes and R-hat are those of Vehtari et al. (2021).
 """
 
 from functools import lru_cache
 from math import ceil
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,12 +46,16 @@ def _autocovariance(centred: Array, n_lags: int) -> Array:
     return np.array(sums, dtype=float) / centred.size
 
 
-def _effective_size(values: Array) -> float:
-    """Geyer's initial monotone sequence, over the two halves of each replica."""
-    length = values.shape[1] // 2
-    halves = values[:, : 2 * length].reshape(-1, length)
-    means = halves.mean(axis=1, keepdims=True)
-    centred, most = halves - means, length // 2 * 2
+def _halves(values: Array) -> Array:
+    half = values.shape[1] // 2
+    return np.concatenate([values[:, :half], values[:, -half:]])
+
+
+def effective_size(values: Array) -> float:
+    """Of the mean: Geyer's initial monotone sequence, over the two halves of each replica."""
+    halves = _halves(values)
+    length, means = halves.shape[1], halves.mean(axis=1, keepdims=True)
+    centred, most = halves - means, 2 * max((length - 1) // 2, 1)
     for n_lags in (8, _DIRECT_LAGS, most):
         covariance = _autocovariance(centred, min(n_lags, most))
         within, total = covariance[0] * length / (length - 1), covariance[0] + means.var(ddof=1)
@@ -62,13 +66,26 @@ def _effective_size(values: Array) -> float:
         pairs = correlation.reshape(-1, 2).sum(axis=1)
         if pairs.min() <= 0:
             break
-    time = 2 * np.maximum(np.minimum.accumulate(pairs), 0).sum() - 1
+    end = int(np.append(pairs[:-1] <= 0, True).argmax())
+    time = 2 * np.minimum.accumulate(pairs[:end]).sum() - 1 + max(correlation[2 * end], 0)
     return float(halves.size / max(time, 1 / np.log10(halves.size)))
 
 
 @lru_cache(maxsize=1)
-def _normal_scores(count: int) -> Array:
-    return ndtri((np.arange(count) + 5 / 8) / (count + 1 / 4)).astype(np.float32)
+def _score_table(count: int) -> Array:
+    """For each whole and half rank. Single precision is half the memory, and twice the speed."""
+    return ndtri((np.arange(2 * count - 1) / 2 + 5 / 8) / (count + 1 / 4)).astype(np.float32)
+
+
+def _normal_scores(values: Array) -> tuple[Array, Array]:
+    """The Gaussian quantile of each value's rank, which equal values share; and all, sorted."""
+    order = np.argsort(values, axis=None)
+    ordered = values.ravel()[order]
+    edges = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]))
+    scores: NDArray[Any] = np.empty(values.shape, np.float32)
+    shared = _score_table(values.size)[edges[:-1] + edges[1:] - 1]
+    scores.ravel()[order] = shared.repeat(np.diff(edges))
+    return scores, ordered
 
 
 def _disagree(scores: Array) -> bool:
@@ -85,39 +102,48 @@ def _disagree(scores: Array) -> bool:
     return False
 
 
-def examine(draws: Array) -> tuple[float, bool]:
-    """The lesser of the bulk and tail effective sample sizes, and whether the replicas disagree."""
+class Examination(NamedTuple):
+    ess_bulk: float
+    ess_tail: float
+    disputed: bool
+    """Whether the replicas disagree."""
+
+    @property
+    def ess(self) -> float:
+        return min(self.ess_bulk, self.ess_tail)
+
+
+def examine(draws: Array) -> Examination:
     if draws.shape[1] < 4:
-        return 0.0, False
-    scores: NDArray[Any] = np.empty(draws.shape, np.float32)  # half the memory, twice the speed
-    order = np.argsort(draws, axis=None)
-    scores.ravel()[order] = _normal_scores(draws.size)
+        return Examination(0.0, 0.0, False)
+    scores, ordered = _normal_scores(draws)
     # By value and not by rank, so that a chain stuck on a quantile is all on one side of it.
-    quantiles = [draws.flat[order[int(level * (draws.size - 1))]] for level in TAILS]
-    tails = [(draws <= quantile).astype(np.float32) for quantile in quantiles]
-    return min(map(_effective_size, (scores, *tails))), _disagree(scores)
+    quantiles = [ordered[int(level * (draws.size - 1))] for level in TAILS]
+    tail = min(effective_size((draws <= quantile).astype(np.float32)) for quantile in quantiles)
+    return Examination(effective_size(scores), tail, _disagree(scores))
 
 
-def in_time_order(draws: Array, chains: int) -> Array:
+def _in_time_order(draws: Array, chains: int) -> Array:
     """Each replica's draws step by step, so that its two halves are the early and the late ones."""
     replicas, length = draws.shape
     each = max(chains // replicas, 1)
     return draws if length % each else draws.reshape(replicas, each, -1).mT.reshape(draws.shape)
 
 
+def gelman_rubin(values: Array) -> float:
+    """Infinite or NaN where no replica moves."""
+    with np.errstate(all="ignore"):
+        between = values.mean(axis=1, dtype=float).var(ddof=1)
+        between /= values.var(axis=1, ddof=1, dtype=float).mean()
+    return float(np.sqrt(1 - 1 / values.shape[1] + between))
+
+
 def split_rhat(draws: Array, chains: int) -> float:
     """The greater of the rank-normalised and the folded R-hat, between early and late steps."""
-    half = draws.shape[1] // 2
-    ordered = in_time_order(draws, chains)
-    halves = np.concatenate([ordered[:, :half], ordered[:, -half:]])
-
-    def of_ranks(values: Array) -> float:
-        scores = np.empty(values.shape)
-        scores.ravel()[np.argsort(values, axis=None)] = _normal_scores(values.size)
-        between = scores.mean(axis=1).var(ddof=1) / scores.var(axis=1, ddof=1).mean()
-        return float(np.sqrt((half - 1) / half + between))
-
-    return max(of_ranks(halves), of_ranks(np.abs(halves - np.median(halves))))
+    halves = _halves(_in_time_order(draws, chains))
+    scores, ordered = _normal_scores(halves)
+    median = (ordered[(halves.size - 1) // 2] + ordered[halves.size // 2]) / 2
+    return max(gelman_rubin(scores), gelman_rubin(_normal_scores(np.abs(halves - median))[0]))
 
 
 def median_likelihood_burn_in(log_likelihood: Array, median: float) -> int | None:
@@ -135,4 +161,4 @@ def ess_without_stuck(draws: Array, chains: int) -> float:
     low, high = np.quantile(draws, TAILS)
     stays = np.maximum((by_chain <= low).mean(axis=2), (by_chain > high).mean(axis=2))
     kept = np.sort(stays.argsort(axis=1)[:, : ceil(0.95 * stays.shape[1])], axis=1)
-    return examine(np.take_along_axis(by_chain, kept[..., None], 1).reshape(len(draws), -1))[0]
+    return examine(np.take_along_axis(by_chain, kept[..., None], 1).reshape(len(draws), -1)).ess

@@ -19,8 +19,8 @@ from exosoft_core.core.samplers.evidence import Evidence, bridge, excesses, offe
 from exosoft_core.core.samplers.replicas import Replicas
 from exosoft_core.core.samplers.tuning.tuned import Tuned
 
-MARGIN = 1.03
-"""On the effective sample size, for small differences between our estimate and the verdict's."""
+_MARGIN = 1.001
+"""The verdict is on the stored draws, whose angles have been rounded once more."""
 
 
 class Health(NamedTuple):
@@ -64,13 +64,14 @@ class Draws:
     @cached_property
     def health(self) -> Health:
         def look(name: str) -> tuple[float, bool]:
-            return examine(on_a_line(name, self.values[name]))
+            found = examine(on_a_line(name, self.values[name]))
+            return found.ess, found.disputed
 
         names = [name for name, values in self.values.items() if not is_constant(values)]
         if not names:
             return Health(self.log_likelihood.size, "", False)
         sizes, disputes = zip(*self.replicas.map(look, names), strict=True)
-        return Health(min(sizes) / MARGIN, names[int(np.argmin(sizes))], any(disputes))
+        return Health(min(sizes) / _MARGIN, names[int(np.argmin(sizes))], any(disputes))
 
     def drift(self, chains: int) -> bool:
         """Whether the verdict would fault the R-hat of any quantity, given this many chains."""
@@ -78,7 +79,7 @@ class Draws:
         def look(name: str) -> bool:
             draws = self.values[name]
             return not is_constant(draws) and (
-                split_rhat(on_a_line(name, draws), chains) > 1 + (RHAT_LIMIT - 1) / MARGIN
+                split_rhat(on_a_line(name, draws), chains) > 1 + (RHAT_LIMIT - 1) / _MARGIN
             )
 
         return any(self.replicas.map(look, list(self.values)))

@@ -3,6 +3,8 @@
 from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.noise.processes.process import Processes
 
+_MANY_ROWS = 700
+
 
 def has_costly_noise(posterior: Posterior) -> bool:
     """Whether each evaluation factorises a matrix."""
@@ -15,11 +17,24 @@ def has_process(posterior: Posterior) -> bool:
     return any(isinstance(one, Processes) and one.is_fitted for one in noises)
 
 
+def has_long_series(posterior: Posterior) -> bool:
+    """Whether it has so many rows of one kind, light curves aside, that each evaluation is dear."""
+    terms = posterior.system.terms.values()
+    lengths = (len(term.rows) for term in terms if not term.is_sparse and term.series())
+    return not posterior.prior_only and max(lengths, default=0) > _MANY_ROWS
+
+
 def is_costly(posterior: Posterior) -> bool:
-    """Whether random walks are dear: with several orbits, with a process, or fit after fit."""
+    """Whether random walks are dear: with several orbits, a process, many rows or many fits."""
     system = posterior.system
-    is_correlated = has_process(posterior) or has_costly_noise(posterior)
-    return len(system.orbits) > 1 or bool(system.added) or is_correlated
+    is_slow = has_process(posterior) or has_costly_noise(posterior) or has_long_series(posterior)
+    return len(system.orbits) > 1 or bool(system.added) or is_slow
+
+
+def is_unseen(posterior: Posterior) -> bool:
+    """Whether its orbits show only along the line of sight, and only in the primary."""
+    sensitivity = posterior.system.sensitivity
+    return not (sensitivity.on_sky or sensitivity.double_lined)
 
 
 def has_periodogram(posterior: Posterior) -> bool:
@@ -45,8 +60,7 @@ def goes_one_by_one(posterior: Posterior) -> bool:
     system = posterior.system
     if is_led(posterior) or not has_periodogram(posterior):
         return is_led(posterior)
-    unseen = not (system.sensitivity.on_sky or system.sensitivity.double_lined)
-    return bool(system.added) or (unseen and is_costly(posterior))
+    return bool(system.added) or (is_unseen(posterior) and is_costly(posterior))
 
 
 def has_many_parts(posterior: Posterior) -> bool:

@@ -2,8 +2,6 @@
 
 import re
 from contextlib import AbstractContextManager
-from io import BytesIO
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib
@@ -90,12 +88,6 @@ _SETTINGS: dict[Any, Any] = {
         "minor.visible": False,
     }.items()
 }
-# No dates, so that the same fit gives the same bytes.
-_SAVING: dict[str, dict[str, Any]] = {
-    ".png": {"pil_kwargs": {"compress_level": 3}},
-    ".pdf": {"metadata": {"CreationDate": None}},
-    ".svg": {"metadata": {"Date": None}},
-}
 
 
 class Look(NamedTuple):
@@ -140,18 +132,3 @@ class _StyledFigure(Figure):
 def new_figure(width_inches: float, height_inches: float) -> Figure:
     with styled():
         return _StyledFigure((width_inches, height_inches), facecolor="white")
-
-
-def save(figure: Figure, path: Path) -> None:
-    """In the format that the suffix names."""
-    figure.savefig(path, **_SAVING[path.suffix])
-
-
-def rehearse() -> None:
-    """Draws a figure for no one, to fill matplotlib's caches."""
-    figure = new_figure(1, 1)
-    for points in (FONT_POINTS, FONT_POINTS - 1):
-        figure.text(0, 0, "m", size=points)
-        figure.text(0, 0, r"$m\,\mathrm{s^{-1}}$", size=points)
-    for suffix in ("png", "pdf"):
-        figure.savefig(BytesIO(), format=suffix)

@@ -1,19 +1,19 @@
 """The verdict on a fit: diagnostics of each quantity, and what to do if they fail."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
-from arviz_stats.base import array_stats
 
 from exosoft_core.arrays import Array
 from exosoft_core.core.samplers.diagnostics import (
     RHAT_LIMIT,
     SHORTEST_CHAIN,
-    TAILS,
+    effective_size,
     examine,
-    in_time_order,
+    gelman_rubin,
     on_a_line,
+    split_rhat,
 )
 from exosoft_core.core.samplers.evidence import Evidence, evidences_disagree
 from exosoft_core.results.store.posterior import Stored
@@ -33,22 +33,22 @@ def _finite(value: Any) -> float | None:
 
 def _diagnose(draws: Array, chains: int, steps_per_draw: int) -> dict[str, Any]:
     """The effective sizes take the chains end to end, where each draw's neighbours are its own."""
-    with np.errstate(all="ignore"):
-        bulk = array_stats.ess(draws, method="bulk")
-        tail = array_stats.ess(draws, method="tail", prob=TAILS)
-        # In units of the spread, or ArviZ would take a finely measured period for a constant.
-        scaled = (draws - draws.mean()) / draws.std()
-        return {
-            "ess": _finite(min(bulk, tail)) or 0.0,
-            "ess_bulk": _finite(bulk),
-            "ess_tail": _finite(tail),
-            "rhat": _finite(array_stats.rhat(in_time_order(draws, chains), method="rank")),
-            "gelman_rubin": _finite(array_stats.rhat(scaled, method="identity")),
-            "autocorrelation_steps": _finite(
-                steps_per_draw * draws.size / array_stats.ess(scaled, method="mean")
-            ),
-            "replicas_agree": not examine(draws)[1],
-        }
+    found, centred = examine(draws), draws - draws.mean()
+
+    def if_enough(statistic: Callable[[], float]) -> float | None:
+        return _finite(statistic()) if found.ess else None
+
+    return {
+        "ess": found.ess,
+        "ess_bulk": found.ess_bulk or None,
+        "ess_tail": found.ess_tail or None,
+        "rhat": if_enough(lambda: split_rhat(draws, chains)),
+        "gelman_rubin": if_enough(lambda: gelman_rubin(centred)),
+        "autocorrelation_steps": if_enough(
+            lambda: steps_per_draw * draws.size / effective_size(centred)
+        ),
+        "replicas_agree": not found.disputed,
+    }
 
 
 def _some(names: list[str]) -> str:

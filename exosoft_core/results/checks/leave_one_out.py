@@ -12,6 +12,7 @@ from exosoft_core.core.samplers.diagnostics import on_a_line
 from exosoft_core.results.affordable import draws_within
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.checks.influence import Influence, Left, Rows, without
+from exosoft_core.results.checks.pareto import smoothed
 from exosoft_core.results.percentiles import some_rows
 from exosoft_core.results.store.documents import Json
 
@@ -26,17 +27,13 @@ _LEVELS = (0.16, 0.5, 0.84)
 
 def reweighted(stored: Analysed, rows: Rows, draws: Rows) -> tuple[Array, float | None]:
     """The weights of these draws without these rows, and Pareto's k, if the weights differ."""
-    from arviz_stats.base import array_stats  # slow to import
-
     rest = without(stored.problem, rows).posterior.evaluate(stored.points[draws])[1]
     own = stored.log_likelihood.ravel()[draws] - rest
     if np.ptp(own) < 1e-3:
         return np.full(len(draws), 1 / len(draws)), None
     independent = min(1.0, stored.record["sampler"]["ess"] / len(draws))
-    with np.errstate(all="ignore"):
-        log_weights, shape = array_stats.psislw(own, r_eff=independent)
-    weights = np.exp(log_weights - np.max(log_weights))
-    return weights / weights.sum(), float(np.nan_to_num(shape, nan=99.0, posinf=99.0))
+    weights, shape = smoothed(-own, independent)
+    return weights, min(shape, 99.0)
 
 
 def _quantiles(values: Array, weights: Array) -> Array:

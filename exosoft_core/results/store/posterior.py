@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import h5netcdf
+import h5py
 import numpy as np
 
 from exosoft_core import __version__
@@ -81,24 +82,25 @@ class Stored:
     @classmethod
     def read(cls, path: Path) -> Self:
         try:
-            with h5netcdf.File(path, "r") as file:
-                check_version(file.attrs.get("format_version"), FORMAT_VERSION, path)
+            with h5py.File(path, "r") as file:  # thrice as quick as through h5netcdf
+                notes = {key: _plain(value) for key, value in file.attrs.items()}
+                check_version(notes.get("format_version"), FORMAT_VERSION, path)
                 blocks = {
                     title.removeprefix(_OBSERVATIONS): _read_group(file, title)
-                    for title in file.groups
+                    for title in file
                     if title.startswith(_OBSERVATIONS)
                 }
-                problem = Problem.restored(file.attrs["problem"], blocks, path)
+                problem = Problem.restored(notes["problem"], blocks, path)
                 statistics = _read_group(file, "sample_stats")
                 log_likelihood = statistics.pop("ln_likelihood")
                 return cls(
                     problem,
                     _within_ranges(problem, _read_group(file, "posterior")),
-                    json.loads(file.attrs["fixed"]),
+                    json.loads(notes["fixed"]),
                     _within_ranges(problem, statistics),
                     log_likelihood,
-                    np.array(json.loads(file.attrs["best_point"])),
-                    json.loads(file.attrs["record"]),
+                    np.array(json.loads(notes["best_point"])),
+                    json.loads(notes["record"]),
                     _read_group(file, "chi2_maps"),
                 )
         except (OSError, KeyError) as error:
@@ -224,6 +226,12 @@ def write_stored(stored: Stored, path: Path) -> None:
             _write_group(file, _OBSERVATIONS + kind, block, ("index",))
 
 
-def _read_group(file: h5netcdf.File, title: str) -> dict[str, Array]:
-    variables = file[title].variables.values() if title in file else ()
-    return {one.attrs["long_name"]: one[...] for one in variables if "long_name" in one.attrs}
+def _plain(attribute: Any) -> Any:
+    """NetCDF keeps a number as an array of one, and other writers keep text as bytes."""
+    value = attribute.item() if isinstance(attribute, np.ndarray | np.generic) else attribute
+    return value.decode() if isinstance(value, bytes) else value
+
+
+def _read_group(file: h5py.File, title: str) -> dict[str, Array]:
+    named = ((one.attrs.get("long_name"), one) for one in file.get(title, {}).values())
+    return {_plain(name): one[...] for name, one in named if name is not None}

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from exosoft_core.figures.drawing.style import save
+from exosoft_core.figures.printing.press import files_of
 from exosoft_core.files import atomic_path, write_json
 from exosoft_core.stages.job import Job
 from suites.calibration.figure import ranks_figure
@@ -18,9 +18,9 @@ def run(job: Job) -> None:
             trials.setdefault(batch["name"], []).extend(batch["trials"])
     verdicts = {name: judge(own) for name, own in trials.items()}
     figure = ranks_figure(trials, verdicts)
-    for suffix in ("png", "pdf"):
+    for suffix, content in files_of(figure, ("png", "pdf")).items():
         with atomic_path(job.folder / f"ranks.{suffix}") as path:
-            save(figure, path)
+            path.write_bytes(content)
     write_json(
         {"format_version": FORMAT_VERSION, "scenarios": verdicts}, job.folder / "calibration.json"
     )

@@ -4,7 +4,7 @@ import json
 import logging
 from pathlib import Path
 
-from exosoft_core.figures.drawing.style import save
+from exosoft_core.figures.printing.press import files_of
 from exosoft_core.files import atomic_path
 from exosoft_core.report.table import FORMS
 from exosoft_core.results.analysis.analysed import Analysed
@@ -26,9 +26,9 @@ def _read(folder: Path) -> Analogue:
 def run(job: Job) -> None:
     fits = {one: _read(job.folder / f"jupiter_{one}") for one in job.settings["percents"]}
     for number, figure in enumerate(paper_figures(fits), start=1):
-        for suffix in ("png", "pdf"):
+        for suffix, content in files_of(figure, ("png", "pdf")).items():
             with atomic_path(job.folder / f"figure{number}.{suffix}") as path:
-                save(figure, path)
+                path.write_bytes(content)
     checks = [check._asdict() | {"passed": check.passed} for check in run_checks(fits)]
     table = table_2(fits[5])
     texts = {"table2.md": FORMS["markdown"](table), "table2.tex": FORMS["latex"](table)}

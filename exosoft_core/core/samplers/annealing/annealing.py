@@ -4,7 +4,7 @@ Seeds become modes by the paper's simulated annealing, which needs nothing of th
 Where that would cost many times more, Gauss-Newton climbs take its place.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -16,6 +16,7 @@ from exosoft_core.core.samplers.annealing.branches import Branch, branches
 from exosoft_core.core.samplers.annealing.growing import PEAKS, grow
 from exosoft_core.core.samplers.annealing.mirrors import mirror_images
 from exosoft_core.core.samplers.annealing.modes import Mode, Modes
+from exosoft_core.core.samplers.annealing.plainness import is_loud, is_plain, may_be_plain, thinned
 from exosoft_core.core.samplers.annealing.seeds import Seeder
 from exosoft_core.core.samplers.annealing.start import ALL_ADDED, NO_START, Start, Values
 from exosoft_core.core.samplers.annealing.transits import has_rivals, other_orbits
@@ -186,6 +187,21 @@ def follow_hints(
     return Annealed(modes.clouds(), modes.log_masses, modes.points, True, 1, not cools)
 
 
+def _at_a_glance(posterior: Posterior, generator: np.random.Generator) -> Annealed | None:
+    """The modes, if a far cheaper look leaves no doubt of them."""
+    if fewer_rows := thinned(posterior, generator):
+        rough = anneal(fewer_rows, generator)
+        if rough.agreed and is_loud(fewer_rows, rough.best_points[0]):
+            return follow_hints(
+                posterior, generator, fewer_rows.parameters(rough.best_points[:LANES])
+            )
+    elif may_be_plain(posterior) and not is_costly(posterior):
+        modes = grow(posterior, generator, 1, {})
+        if is_plain(posterior, modes.points, modes.log_masses):
+            return _climbed(modes)
+    return None
+
+
 def anneal(
     posterior: Posterior,
     generator: np.random.Generator,
@@ -198,6 +214,9 @@ def anneal(
 
     `known` is from an earlier attempt. With `must_cool` it anneals even where climbs would do.
     """
+    is_first = effort == 1 and known is None and not (must_cool or start.fewer or start.hints)
+    if is_first and (plain := _at_a_glance(posterior, generator)):
+        return replace(plain, most_roaming=start.most_roaming)
     modes = Modes(posterior, generator, effort)
     if _climbs(posterior, start.fewer):
         modes = grow(posterior, generator, effort, start.fewer)

@@ -6,6 +6,9 @@ from exosoft_core.arrays import Array
 from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 
+FIRM_GAIN = 32.0
+"""In ln likelihood. A free orbit costs about 20, so beyond this it is all but never elsewhere."""
+
 
 def gains(posterior: Posterior, points: Array) -> Array:
     """[point, orbit]: what each adds to ln likelihood, allowing for the jitter that it saves."""

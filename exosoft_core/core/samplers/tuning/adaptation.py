@@ -135,7 +135,7 @@ def fit_proposal(
     sketch = _sketch(annealed, earlier, count * SNAPSHOTS, generator)
     # Ridges need more components and more rounds than round summits.
     roams = reference_mode(posterior, annealed)[1].any()
-    effort *= 1 if roams or goes_one_by_one(posterior) else 2
+    effort *= 1 if roams or annealed.one_by_one or goes_one_by_one(posterior) else 2
     candidates = _candidates(posterior, annealed, sketch, generator, effort)
     if most_rounds and (candidates[0].roaming or most_rounds < len(_MARGINS)):  # no time to race
         candidates = candidates[-1:]

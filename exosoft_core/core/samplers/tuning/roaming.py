@@ -14,15 +14,13 @@ from exosoft_core.core.kernel.compiled import LANES
 from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.core.samplers.annealing.seeds import Seeder
-from exosoft_core.core.samplers.annealing.signals import gains
+from exosoft_core.core.samplers.annealing.signals import FIRM_GAIN, gains
 from exosoft_core.core.samplers.coordinates.labels import columns_of
 from exosoft_core.core.samplers.coordinates.system import Coordinates
 from exosoft_core.core.samplers.lanes import conditional_widths
 from exosoft_core.core.samplers.traits import goes_one_by_one, has_periodogram
 from exosoft_core.core.samplers.tuning.mixture import Mixture, around_clouds
 
-_FIRM_GAIN = 32.0
-"""In ln likelihood. A free orbit costs about 20, so beyond this it is all but never elsewhere."""
 _LEAST_GAIN = 16.0
 """Where annealing has outlined the modes, only an orbit that is not detected needs to roam."""
 _AS_WEAK = 2.0
@@ -36,7 +34,7 @@ def are_roaming(posterior: Posterior, points: Array, most_added: int) -> NDArray
     if not has_periodogram(posterior):
         return np.zeros((len(points), len(system.orbits)), bool)
     found, first = gains(posterior, points), len(system.orbits) - len(system.added)
-    roaming = found < (_FIRM_GAIN if goes_one_by_one(posterior) else _LEAST_GAIN)
+    roaming = found < (FIRM_GAIN if goes_one_by_one(posterior) else _LEAST_GAIN)
     if most_added < len(system.added):
         values, span_yr = posterior.parameters(points), np.ptp(system.span_mjd) / DAYS_PER_YEAR
         cycles = np.transpose([span_yr / values[one["period"]] for one in system.orbits[first:]])
