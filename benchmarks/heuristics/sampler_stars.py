@@ -152,6 +152,13 @@ TARGETS = {
         "noise: {spots: {kernel: quasi_periodic, period: {range: [6 d, 100 d]}}}\n"
         "companions: {b: {semi_amplitude: {}, period: {range: [2 d, 6 d]}, eccentricity: 0}}",
     ),
+    "plain": _star([_rows("rv", 40, 3000, 3)], _orbit("b", "1 Mjup", "61 d", 0.2)),
+    "plain and eccentric": _star([_rows("rv", 30, 3000, 3)], _orbit("b", "3 Mjup", "111 d", 0.8)),
+    "long series": _star([_rows("rv", 3000, 3000, 3)], _TWO),
+    "long series, imaged": _star(
+        [_rows("rv", 1500, 5000, 5), _rows("astrometry", 4, 3000, 4)],
+        _orbit("b", 0.05, 9, 0.4, 40, 57500, 50),
+    ),
     "two imaged": _imaged("bc"),
     "three imaged": _imaged("bcd"),
     "four imaged": _imaged("bcde"),

@@ -32,6 +32,9 @@ SWITCHES = {
         "goes_one_by_one(posterior)",
         "any(one.probes() for one in system.terms.values())",
     ),
+    "a glance at a lone orbit": _in("annealing.plainness", "may_be_plain", "is_ample and", "0 and"),
+    "thinned rows": _in("annealing.plainness", "thinned", "fewer if same", "fewer if False"),
+    "no race for a plain orbit": _adaptation("fit_proposal", "candidates[:1]", "candidates"),
     "annealing from the prior": _annealing("_anneal_afresh", "in starts:\n", "in starts[:0]:\n"),
     "annealing from periodograms": _annealing(
         "_anneal_afresh", "seeder.seeds(LANES * effort)", "starts[0][0][:0]"

@@ -97,7 +97,7 @@ def run(arguments: Namespace) -> int:
 def _draw(fit: ResultFolder, settings: Predict, folder: Path) -> None:
     from exosoft_core.figures.catalogue import figures_of
     from exosoft_core.figures.drawing.fit import PlottedFit
-    from exosoft_core.figures.printing.press import files_of  # matplotlib is slow to import
+    from exosoft_core.figures.printing.press import printed  # matplotlib is slow to import
 
     plotted = PlottedFit(
         fit.stored, fit.summary["name"], Plots(), settings, fit.summary["converged"], fit.summary
@@ -106,7 +106,7 @@ def _draw(fit: ResultFolder, settings: Predict, folder: Path) -> None:
     if not plots:
         logger.warning("There is no sky map: only astrometry places an orbit on the sky.")
     for plot in plots:
-        for suffix, content in files_of(plot.draw(), plotted.plots.formats).items():
+        for suffix, content in printed(plot, plotted.plots.formats).items():
             path = folder / f"{plot.name}.{suffix}"
             try:
                 folder.mkdir(parents=True, exist_ok=True)

@@ -1,7 +1,10 @@
 """The recorded settings and the data files -> observations.ecsv and the problem, in stages/."""
 
 import logging
+from io import StringIO
 from pathlib import Path
+
+from astropy.table import Table
 
 from exosoft_core.assembly.building import build_problem
 from exosoft_core.errors import InputError
@@ -11,8 +14,14 @@ from exosoft_core.settings.target import Target
 from exosoft_core.stages.inputs import Inputs
 from exosoft_core.stages.job import Job
 from exosoft_core.stages.problem_files import write_problem
+from exosoft_core.tables.writing import write_ecsv
 
 log = logging.getLogger(__name__)
+
+
+def prepare() -> None:
+    """astropy imports all its coordinates for the first header of an ECSV file."""
+    write_ecsv(Table({"": [0]}), StringIO())
 
 
 def run(job: Job) -> None:

@@ -12,7 +12,8 @@ from exosoft_core.figures.drawing import style
 from exosoft_core.figures.drawing.fit import PlottedFit
 from exosoft_core.figures.drawing.plot import Plot
 from exosoft_core.figures.listing import Listed, read_listing, write_listing
-from exosoft_core.figures.printing.press import files_of
+from exosoft_core.figures.printing.press import files_of, printed
+from exosoft_core.figures.printing.rulers import RuledFigure
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import read_document
 from exosoft_core.settings.outputs import Plots, Predict
@@ -26,9 +27,9 @@ _inherited: dict[str, Plot] = {}
 
 def prepare() -> None:
     """The first figure of a process also pays for finding fonts and building a parser."""
-    figure = style.new_figure(1, 1)
     with style.styled():
-        figure.add_subplot(xlabel=r"$m\,\mathrm{s^{-1}}$")
+        figure = RuledFigure((1, 1))
+        figure.add_axes((0, 0, 1, 1)).text(0, 0, r"$m\,\mathrm{s^{-1}}$")
     files_of(figure, ("png", "pdf"))
 
 
@@ -36,7 +37,7 @@ def _write(name: str, folder: Path) -> Listed:
     plot = _inherited[name]
     files: dict[str, str] = {suffix: f"{name}.{suffix}" for suffix in plot.fit.plots.formats}
     image = files.setdefault("png", f"{_PREVIEWS}/{name}.png")
-    for suffix, content in files_of(plot.draw(), files).items():
+    for suffix, content in printed(plot, files).items():
         (folder / files[suffix]).parent.mkdir(parents=True, exist_ok=True)
         (folder / files[suffix]).write_bytes(content)
     return Listed(name, plot.caption, image, plot.grid.columns)

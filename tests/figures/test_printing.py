@@ -16,7 +16,7 @@ from PIL import Image
 from scipy.ndimage import gaussian_filter
 
 from exosoft_core.figures.drawing import style
-from exosoft_core.figures.printing.press import files_of
+from exosoft_core.figures.printing.press import files_of, printed
 from exosoft_core.figures.printing.truetype import subset
 
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftoppm"), reason="poppler is not installed")
@@ -64,6 +64,12 @@ def test_the_png_is_matplotlibs():
     assert difference(pixels(ours), pixels(by_matplotlib(figure, "png"))) < 30
     figure.axes[0].set_ylabel("RV")
     assert difference(pixels(ours), pixels(by_matplotlib(figure, "png"))) > 30
+
+
+def test_a_printed_plot_is_the_figure_that_python_gives(joint):
+    for name, plot in plots_of(joint).items():
+        ruled, usual = printed(plot, ["png"])["png"], files_of(plot.draw(), ["png"])["png"]
+        assert np.abs(pixels(ruled) - pixels(usual)).max() < 8, name
 
 
 @needs_poppler

@@ -1,5 +1,6 @@
 """What all rules share: the package, the plan of each target, and the start and end of a run."""
 
+import atexit
 import gc
 import os
 import sys
@@ -18,8 +19,10 @@ for entry in list(takewhile(lambda entry: os.path.realpath(entry) != LIBRARY, sy
 if find_spec("exosoft_core") is None:
     raise WorkflowError("exosoft-core is not installed here. Run `make`, or `pip install .` first.")
 
-# Modules and jobs last as long as the run, so searching them for garbage as they pile up is wasted.
+# Modules and jobs last as long as the run, so searching them for garbage, as they pile up and
+# again at exit, is wasted.
 gc.set_threshold(200_000)
+atexit.register(gc.freeze)
 
 from exosoft_core.stages.planning import environment, serving
 

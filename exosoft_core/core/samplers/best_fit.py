@@ -8,6 +8,8 @@ from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.samplers.coordinates.system import Coordinates
 
 _ROUNDS = 150
+_SETTLED = 1e-6
+"""In the log. The climbers are then within a thousandth of a sigma of each other."""
 _PRIOR_WEIGHT = 1e-3
 
 
@@ -47,4 +49,6 @@ def best_fit(coordinates: Coordinates, points: Array, generator: np.random.Gener
             reached = height(tried)
             positions = np.where((reached > heights)[:, None], tried, positions)
             heights = np.maximum(reached, heights)
+            if heights.max() - np.median(heights) < _SETTLED:
+                break
     return coordinates.to_points(positions[heights.argmax()][None])[0]

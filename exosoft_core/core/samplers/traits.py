@@ -31,12 +31,6 @@ def is_costly(posterior: Posterior) -> bool:
     return len(system.orbits) > 1 or bool(system.added) or is_slow
 
 
-def is_unseen(posterior: Posterior) -> bool:
-    """Whether its orbits show only along the line of sight, and only in the primary."""
-    sensitivity = posterior.system.sensitivity
-    return not (sensitivity.on_sky or sensitivity.double_lined)
-
-
 def has_periodogram(posterior: Posterior) -> bool:
     terms = posterior.system.terms.values()
     return not posterior.prior_only and any(term.probes() for term in terms)
@@ -60,7 +54,8 @@ def goes_one_by_one(posterior: Posterior) -> bool:
     system = posterior.system
     if is_led(posterior) or not has_periodogram(posterior):
         return is_led(posterior)
-    return bool(system.added) or (is_unseen(posterior) and is_costly(posterior))
+    unseen = not (system.sensitivity.on_sky or system.sensitivity.double_lined)
+    return bool(system.added) or (unseen and is_costly(posterior))
 
 
 def has_many_parts(posterior: Posterior) -> bool:

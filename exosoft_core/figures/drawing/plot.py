@@ -79,8 +79,7 @@ class Plot:
         """
         with style.styled():
             if axes is None:
-                width = page_width(self.fit, self.grid.columns)
-                axes = style.new_figure(width, self._height(width))
+                axes = style.new_figure(*self.size_inches)
             if isinstance(axes, Figure | SubFigure):
                 self._fill(axes)
                 figure: Figure | None = axes.get_figure(root=True)
@@ -88,6 +87,11 @@ class Plot:
                 figure = self._borrow([axes] if isinstance(axes, Axes) else axes)
         assert figure is not None
         return figure
+
+    @property
+    def size_inches(self) -> tuple[float, float]:
+        width = page_width(self.fit, self.grid.columns)
+        return width, self._height(width)
 
     @property
     def _warning(self) -> str:

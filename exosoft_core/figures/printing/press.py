@@ -11,10 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 
 from exosoft_core.figures.drawing import style
+from exosoft_core.figures.drawing.plot import Plot
 from exosoft_core.figures.printing import lettering
 from exosoft_core.figures.printing.pdf import Pdf
 from exosoft_core.figures.printing.plate import DOTS_PER_POINT, Plate
 from exosoft_core.figures.printing.png import Png
+from exosoft_core.figures.printing.rulers import RuledFigure
 
 
 def _plate(suffix: str, width_dots: float, height_dots: float) -> Plate:
@@ -88,5 +90,13 @@ def files_of(figure: Figure, formats: Iterable[str]) -> dict[str, bytes]:
     width, height = figure.bbox.size
     with style.styled():
         plates = {suffix: _plate(suffix, width, height) for suffix in formats}
-        figure.draw(_Press(width, height, plates.values()))
+        figure.draw(press := _Press(width, height, plates.values()))
+        press.plates.clear()  # which each piece of text would keep in memory
         return {suffix: plate.content() for suffix, plate in plates.items()}
+
+
+def printed(plot: Plot, formats: Iterable[str]) -> dict[str, bytes]:
+    """The same of a plot, whose figure no one is to see."""
+    with style.styled():
+        figure = RuledFigure(plot.size_inches, style.DOTS_PER_INCH, facecolor="white")
+    return files_of(plot.draw(figure), formats)

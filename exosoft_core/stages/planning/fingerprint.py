@@ -11,10 +11,11 @@ from pathlib import Path
 from exosoft_core.stages.shipped import IN_CHECKOUT, PACKAGE
 
 _COMMENT = re.compile(r"#.*")
-_FOR_TYPES = re.compile(r"^if TYPE_CHECKING:.*(?:\n(?: .*)?$)*", re.MULTILINE)
-_IMPORT = re.compile(r"(?:from ([\w.]+) |(?=i))import (\([^)]*|.*)")
+_FOR_TYPES = re.compile(r"\nif TYPE_CHECKING:.*(?:\n(?: .*)?$)*", re.MULTILINE)
+_IMPORT = re.compile(r"import (\([^)]*|.*)")
+_BEFORE_IMPORT = re.compile(r"[^#]*?(?:from ([\w.]+) )?")
 _NAME = re.compile(r"[\w.]+")
-_CAPABILITY = re.compile(r'\boffered\(\s*"([\w.]+)"')
+_CAPABILITY = re.compile(r'offered\(\s*"([\w.]+)"')
 _KINDS, _REGISTRY = "measurements", "core/kinds.py"
 
 
@@ -54,12 +55,11 @@ def imported_by(source: Path, package: Path) -> frozenset[Path]:
     """The files of `package` that a source file imports, at its top or inside a function."""
     if source.suffix != ".py":
         return frozenset()
-    text = source.read_text(encoding="utf-8")
+    text = _content(source).decode()
     names = set(_imported_names(text))
     found = {path for name in names for path in _source(name, package)}
     for capability in _CAPABILITY.findall(text):
-        for end in (".py", "/__init__.py"):
-            found.update(package.glob(f"{_KINDS}/*/{capability.replace('.', '/')}{end}"))
+        found.update(_of_each_kind(capability, package))
     if source == package / _REGISTRY:  # which reads each kind's list of capabilities
         found.update(package.glob(f"{_KINDS}/*/__init__.py"))
     elif "importlib.import_module" in names and source.parent != package:
@@ -68,13 +68,20 @@ def imported_by(source: Path, package: Path) -> frozenset[Path]:
     return frozenset(found - {source})
 
 
+def _of_each_kind(module: str, package: Path) -> Iterator[Path]:
+    for kind in (package / _KINDS).glob("*"):
+        yield from _source(f"{package.name}.{_KINDS}.{kind.name}.{module}", package)
+
+
 def _imported_names(text: str) -> Iterator[str]:
     """Found by pattern: parsing the package would add half a second to every run."""
-    code = _FOR_TYPES.sub("", _COMMENT.sub("", text))
-    for module, names in _IMPORT.findall(code):
-        yield module
-        for name in _NAME.findall(names):
-            yield f"{module}.{name}" if module else name
+    code = _FOR_TYPES.sub("", f"\n{text}")
+    for found in _IMPORT.finditer(code):  # a pattern is quick only if it begins with plain text
+        line = code.rfind("\n", 0, found.start()) + 1
+        if before := _BEFORE_IMPORT.fullmatch(code, line, found.start()):
+            yield (module := before[1] or "")
+            for name in _NAME.findall(_COMMENT.sub("", found[1])):
+                yield f"{module}.{name}" if module else name
 
 
 @cache
@@ -117,5 +124,10 @@ def _resources(folder: Path) -> list[Path]:
 
 
 @cache
+def _content(path: Path) -> bytes:
+    return path.read_bytes()
+
+
+@cache
 def _digest(path: Path) -> bytes:
-    return hashlib.sha256(path.read_bytes()).digest()
+    return hashlib.sha256(_content(path)).digest()

@@ -16,7 +16,12 @@ from exosoft_core.core.samplers.annealing.branches import Branch, branches
 from exosoft_core.core.samplers.annealing.growing import PEAKS, grow
 from exosoft_core.core.samplers.annealing.mirrors import mirror_images
 from exosoft_core.core.samplers.annealing.modes import Mode, Modes
-from exosoft_core.core.samplers.annealing.plainness import is_loud, is_plain, may_be_plain, thinned
+from exosoft_core.core.samplers.annealing.plainness import (
+    is_loud,
+    is_plain,
+    may_be_plain,
+    thinned,
+)
 from exosoft_core.core.samplers.annealing.seeds import Seeder
 from exosoft_core.core.samplers.annealing.start import ALL_ADDED, NO_START, Start, Values
 from exosoft_core.core.samplers.annealing.transits import has_rivals, other_orbits
@@ -187,6 +192,17 @@ def follow_hints(
     return Annealed(modes.clouds(), modes.log_masses, modes.points, True, 1, not cools)
 
 
+def _challengers(modes: Modes) -> Array:
+    """Seeds that owe nothing to a periodogram. An orbit on the sky has more ways to fit."""
+    posterior, best = modes.posterior, modes.points[:1]
+    seeds = [mirror_images(posterior, best, LANES), with_start_values(posterior, best)]
+    if posterior.system.sensitivity.on_sky:
+        cooled, start = Modes(posterior, modes.generator, 1), from_prior(posterior, modes.generator)
+        cooled.cool_from(*start, suitable_coordinates(posterior, start[0])[0])
+        seeds.append(cooled.points[:PEAKS])
+    return np.concatenate(seeds)
+
+
 def _at_a_glance(posterior: Posterior, generator: np.random.Generator) -> Annealed | None:
     """The modes, if a far cheaper look leaves no doubt of them."""
     if fewer_rows := thinned(posterior, generator):
@@ -195,10 +211,12 @@ def _at_a_glance(posterior: Posterior, generator: np.random.Generator) -> Anneal
             return follow_hints(
                 posterior, generator, fewer_rows.parameters(rough.best_points[:LANES])
             )
-    elif may_be_plain(posterior) and not is_costly(posterior):
-        modes = grow(posterior, generator, 1, {})
-        if is_plain(posterior, modes.points, modes.log_masses):
-            return _climbed(modes)
+    elif may_be_plain(posterior):
+        modes = Modes(posterior, generator, 1)
+        modes.climb_from(Seeder(posterior, generator, 1).seeds(2 * PEAKS))
+        if is_plain(modes):
+            modes.climb_from(_challengers(modes))
+            return _climbed(modes) if is_plain(modes) else None
     return None
 
 

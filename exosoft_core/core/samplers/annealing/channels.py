@@ -17,7 +17,7 @@ from exosoft_core.core.periodogram.series import Series, path_of, series_of
 
 POSITIONS, PHOTOCENTRE = "[positions]", "[photocentre]"
 """The keys of the astrometric channels. Those of RVs have their body's name."""
-_FEWEST_EPOCHS = 3
+FEWEST_EPOCHS = 3
 
 
 class Channel(KeplerianSums):
@@ -78,7 +78,7 @@ def channels_of(
     if is_fitted and orbit in placed and (names := {one.name for one in placed} - {orbit.name}):
         derivatives = linearised.derivatives.items()
         slopes = [one for name, one in derivatives if name.rpartition(".")[0] in names]
-    if usable := [one for one in every if len(one) >= _FEWEST_EPOCHS]:
+    if usable := [one for one in every if len(one) >= FEWEST_EPOCHS]:
         fitted = _likelier(posterior, orbit, base, linearised.fitted)
     for series in usable:
         paths = Paths(posterior, base[None], series.body)
@@ -91,7 +91,7 @@ def channels_of(
         values = fitted.measured[block.entries] - fitted.model[block.entries]
         values[: len(series)] = fitted.measured[series.entries] - signals
         channels[key] = Channel(system, series, block, values, slopes)
-    if (path := path_of(system, orbit.name)) and len(path[0]) >= 2 * _FEWEST_EPOCHS:
+    if (path := path_of(system, orbit.name)) and len(path[0]) >= 2 * FEWEST_EPOCHS:
         series, values = path
         block = Block.white(series.entries, series.errors)
         channels[POSITIONS] = Channel(system, series, block, values)

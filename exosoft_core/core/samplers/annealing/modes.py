@@ -82,6 +82,22 @@ class Modes:
         self.found = [one for one in self.found if not isinstance(one.extent, Summit)]
         self.add(Mode(coordinates.to_points(one.position), one.log_mass, one) for one in heaviest)
 
+    def trial_of_the_best(self) -> tuple[Array, Array]:
+        """Draws of the best summit's Gaussian, and how far the log posterior falls below it."""
+        summit = self.found[0].extent
+        assert isinstance(summit, Summit)
+        normal = self.generator.standard_normal((_CLOUD, len(summit.position)))
+        positions = summit.position + normal @ np.linalg.cholesky(summit.covariance).T
+        with np.errstate(all="ignore"):  # draws may leave the prior
+            heights, points = (
+                np.add(*self._plain.evaluate(positions)),
+                self._plain.to_points(positions),
+            )
+        expected = summit.height - np.sum(normal**2, axis=1) / 2
+        return points[np.isfinite(heights)], np.where(
+            np.isfinite(heights), expected - heights, np.inf
+        )
+
     def _drawn_about(self, summit: Summit) -> Array:
         """Draws of its Gaussian, each brought in until the posterior is not far lower there."""
         size, factor = len(summit.position), np.linalg.cholesky(summit.covariance)

@@ -4,15 +4,19 @@ import numpy as np
 
 from exosoft_core.arrays import Array
 from exosoft_core.core.model.posterior import Posterior
-from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.periodogram.series import path_of, series_of
+from exosoft_core.core.samplers.annealing.channels import FEWEST_EPOCHS
+from exosoft_core.core.samplers.annealing.modes import Modes
 from exosoft_core.core.samplers.annealing.signals import FIRM_GAIN, gains
-from exosoft_core.core.samplers.traits import has_long_series, has_periodogram, is_led, is_unseen
+from exosoft_core.core.samplers.traits import has_long_series, has_periodogram, is_costly, is_led
 
 _THINNED_ROWS, _FEWEST_OF_A_SERIES = 300, 30
 _VALUES_PER_PARAMETER = 3
 _RIVAL = 12.0
 """How far below the best, in the log, any other mode's mass must be."""
-_FEWEST_CYCLES, _MOST_ECCENTRIC = 2.0, 0.7
+_SHORTFALL = 2.0
+"""How far below its Gaussian, in the log, the posterior may lie at half of that one's draws."""
+_PERIOD_SPREAD = 0.1
 
 
 def thinned(posterior: Posterior, generator: np.random.Generator) -> Posterior | None:
@@ -47,19 +51,26 @@ def is_loud(posterior: Posterior, point: Array) -> bool:
 
 
 def may_be_plain(posterior: Posterior) -> bool:
+    """Whether it has ample data and simple noise, and one orbit that a periodogram sees whole."""
     system, size = posterior.system, len(posterior.names) + len(posterior.linear_names)
-    is_lone = len(system.orbits) == 1 and is_unseen(posterior) and has_periodogram(posterior)
-    return is_lone and len(system.linear.measured) >= _VALUES_PER_PARAMETER * size
-
-
-def is_plain(posterior: Posterior, points: Array, log_masses: Array) -> bool:
-    """Whether these summits show one loud orbit, which the data have followed round."""
-    if not len(points) or np.any(log_masses[1:] > log_masses[0] - _RIVAL):
+    if len(system.orbits) != 1 or is_led(posterior) or not has_periodogram(posterior):
         return False
-    [orbit], values = posterior.system.orbits, posterior.parameters(points[:1])
-    return bool(
-        is_loud(posterior, points[0])
-        and _FEWEST_CYCLES * values[orbit["period"]][0] * DAYS_PER_YEAR
-        < np.ptp(posterior.system.span_mjd)
-        and values[orbit["eccentricity"]][0] < _MOST_ECCENTRIC
-    )
+    if is_costly(posterior) or any(noise.has_heavy_tails for noise in system.noises):
+        return False
+    [orbit] = system.orbits
+    is_followed = any(one.shows == "photocentre" for one in series_of(system))
+    if path := path_of(system, orbit.name):
+        is_followed |= len(np.unique(path[0].mjd)) >= FEWEST_EPOCHS
+    is_ample = len(system.linear.measured) >= _VALUES_PER_PARAMETER * size
+    return is_ample and (is_followed or not orbit.on_sky)
+
+
+def is_plain(modes: Modes) -> bool:
+    """Whether the best summit is loud, has no rival, and has a round posterior about it."""
+    posterior, masses = modes.posterior, modes.log_masses
+    if not modes.found or np.any(masses[1:] > masses[0] - _RIVAL):
+        return False
+    points, shortfalls = modes.trial_of_the_best()
+    periods = posterior.parameters(points)[posterior.system.orbits[0]["period"]]
+    is_round = np.median(shortfalls) < _SHORTFALL and np.log(periods).std() < _PERIOD_SPREAD
+    return bool(is_round) and is_loud(posterior, modes.points[0])

@@ -13,6 +13,7 @@ from exosoft_core.arrays import Array
 from exosoft_core.core.kernel.compiled import LANES
 from exosoft_core.core.model.posterior import Posterior
 from exosoft_core.core.samplers.annealing.annealing import Annealed
+from exosoft_core.core.samplers.annealing.plainness import may_be_plain
 from exosoft_core.core.samplers.coordinates.choice import (
     plain_choice,
     projected,
@@ -135,8 +136,11 @@ def fit_proposal(
     sketch = _sketch(annealed, earlier, count * SNAPSHOTS, generator)
     # Ridges need more components and more rounds than round summits.
     roams = reference_mode(posterior, annealed)[1].any()
-    effort *= 1 if roams or annealed.one_by_one or goes_one_by_one(posterior) else 2
+    is_plain = annealed.one_by_one and may_be_plain(posterior)
+    effort *= 1 if roams or is_plain or goes_one_by_one(posterior) else 2
     candidates = _candidates(posterior, annealed, sketch, generator, effort)
+    if is_plain:  # and so round in the first coordinates
+        candidates = candidates[:1]
     if most_rounds and (candidates[0].roaming or most_rounds < len(_MARGINS)):  # no time to race
         candidates = candidates[-1:]
     best, points = _race(candidates, sketch.sample[:count])
