@@ -8,6 +8,7 @@ __version__ = "0.1.0"
 # Imported on first use, so that a stage pays only for the libraries that it needs.
 _HOMES = {
     "InputError": "errors",
+    "compare": "api.comparison",
     "fit": "api.fitting",
     "load_target": "api.target",
     "open_result": "api.result",

@@ -34,7 +34,7 @@ SWITCHES = {
     ),
     "a glance at a lone orbit": _in("annealing.plainness", "may_be_plain", "is_ample and", "0 and"),
     "thinned rows": _in("annealing.plainness", "thinned", "fewer if same", "fewer if False"),
-    "no race for a plain orbit": _adaptation("fit_proposal", "candidates[:1]", "candidates"),
+    "no race for a plain orbit": _adaptation("_coordinate_systems", "if only_first", "if False"),
     "annealing from the prior": _annealing("_anneal_afresh", "in starts:\n", "in starts[:0]:\n"),
     "annealing from periodograms": _annealing(
         "_anneal_afresh", "seeder.seeds(LANES * effort)", "starts[0][0][:0]"

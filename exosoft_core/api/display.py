@@ -1,7 +1,8 @@
-"""A result as a notebook shows it: the verdict, the warnings and the table."""
+"""A result as a notebook shows it: the verdict, the answer, the warnings and the table."""
 
 from jinja2 import Environment, StrictUndefined
 
+from exosoft_core.report.answer import answer
 from exosoft_core.report.contributors import merged, prose_on
 from exosoft_core.report.parameters import parameter_tables
 from exosoft_core.results.analysis.analysed import Analysed
@@ -22,6 +23,7 @@ _TEMPLATE = """\
 <p><strong>{{ summary.name }}: {{ verdict }}</strong></p>
 {% for reason in summary.reasons %}<p>{{ reason }}</p>{% endfor %}
 {% if summary.advice %}<p>What to do: {{ summary.advice }}</p>{% endif %}
+{% for sentence in answer %}<p>{{ sentence.html }}</p>{% endfor %}
 {% for warning in summary.warnings %}<p><strong>Warning:</strong> {{ warning }}</p>{% endfor %}
 </div>
 {% for table in tables %}
@@ -49,6 +51,7 @@ def as_html(stored: Analysed, summary: Json) -> str:
     return environment.from_string(_TEMPLATE).render(
         summary=summary,
         verdict=verdict_line(summary),
+        answer=answer(stored, summary),
         tables=[
             *parameter_tables(summary),
             *further.get("dynamics", ()),

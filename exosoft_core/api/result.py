@@ -195,14 +195,19 @@ class Result:
             )
         return QTable(information_rows(information_gains(self._stored, settings)))
 
-    def _plots(self, plots: Settings | None, predict: Settings | None) -> dict[str, "Plot"]:
+    def _plots(
+        self, plots: Settings | None, predict: Settings | None, companion: str | None = None
+    ) -> dict[str, "Plot"]:
         from exosoft_core.figures.catalogue import figures_of  # matplotlib is slow to import
         from exosoft_core.figures.drawing.fit import PlottedFit
 
         drawn = validate(Plots, as_written(plots or {}), "plots")
         predicted = validate(Predict, as_written(predict or {}), "predict")
-        fit = PlottedFit(self._stored, self.name, drawn, predicted, self.converged, self.summary)
-        return figures_of(fit)
+        return figures_of(
+            PlottedFit(
+                self._stored, self.name, drawn, predicted, self.converged, self.summary, companion
+            )
+        )
 
     @property
     def figures(self) -> list[str]:
@@ -215,13 +220,24 @@ class Result:
         axes: Any = None,
         plots: Settings | None = None,
         predict: Settings | None = None,
+        *,
+        companion: str | None = None,
+        title: bool = True,
     ) -> "Figure":
-        """Draws a figure anew, or on `axes`. `plots` and `predict` are as in a target file."""
-        available = self._plots(plots, predict)
+        """Draws a figure anew, or on `axes`. `plots` and `predict` are as in a target file.
+
+        With a `companion` it shows that one alone. Without a `title` it lacks the star's name.
+        """
+        from exosoft_core.figures.catalogue import BY_COMPANION
+
+        available = self._plots({"title": title} | dict(plots or {}), predict, companion)
+        if companion is not None:
+            available = {key: one for key, one in available.items() if key in BY_COMPANION}
         if name not in available:
+            whose = "" if companion is None else f" of {companion} alone"
             raise InputError(
-                f"{self.name} has no figure `{name}`.{suggestion(name, available)} Choose from "
-                f"{', '.join(available)}; `prediction` and `when_to_observe` need `predict`."
+                f"{self.name} has no figure `{name}`{whose}.{suggestion(name, available)} Choose "
+                f"from {', '.join(available)}; `prediction` and `when_to_observe` need `predict`."
             )
         return available[name].draw(axes)
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from exosoft_core.api.threads import one_blas_thread
 from exosoft_core.errors import InputError, suggestion
 from exosoft_core.results.analysis.analysed import Analysed
+from exosoft_core.results.checks.convergence import assess
 from exosoft_core.results.n_body.survivors import FILE
 from exosoft_core.results.store.documents import Json, read_document
 from exosoft_core.stages.receipts import is_of_these_draws, receipt_file
@@ -34,10 +35,6 @@ class ResultFolder:
         path = self.folder / "summary.json"
         if self._is_current(path.name):
             return read_document(path)
-        from exosoft_core.results.checks.convergence import (
-            assess,  # slow to import, and seldom needed
-        )
-
         name = read_document(path)["name"] if path.exists() else self.folder.resolve().name
         search = self.folder / "search.json"
         found = read_document(search) if search.exists() else None

@@ -24,6 +24,11 @@ _OWN = Figures(
         Subject.PREDICTIONS: (when_to_observe,),
     }
 )
+BY_COMPANION = (
+    *("orbit", "astrometry", "photocentre", "rv_phase", "transits", "transit_times", "mass_radius"),
+    *("prediction", "marginals", "priors", "corner", "traces"),
+)
+"""Those that can show one companion alone."""
 _ALL = [*offered("figures", Figures).values(), _OWN]
 
 

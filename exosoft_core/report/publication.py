@@ -9,6 +9,7 @@ from pathlib import Path
 from exosoft_core.arrays import Array
 from exosoft_core.figures.listing import read_listing
 from exosoft_core.report import appendices, checks, ecsv, forecast
+from exosoft_core.report.answer import answer, lead_figure, warnings_by_stake
 from exosoft_core.report.columns import columns_of, written
 from exosoft_core.report.contributors import declared, merged, prose_on
 from exosoft_core.report.methods import methods
@@ -112,10 +113,15 @@ class Publication:
 
     def page(self, plots_folder: Path) -> str:
         summary, paragraph = self.summary, self._methods
-        figures: dict[str, list[Json]] = {name: [] for name in ("figures", *_SECTIONS.values())}
-        for one in read_listing(plots_folder):
+        figures: dict[str, list[Json]] = {
+            name: [] for name in ("lead", "figures", *_SECTIONS.values())
+        }
+        listing = read_listing(plots_folder)
+        lead = lead_figure(self.stored, [one.name for one in listing])
+        for one in listing:
             picture = b64encode((plots_folder / one.image).read_bytes()).decode()
             section = "checks" if one.name.startswith("survivors") else _SECTIONS.get(one.name)
+            section = "lead" if one.name == lead else section
             figures[section or "figures"].append(one._asdict() | {"png": picture})
         sections = {"checks": self.checks, "plots": self.plots, "predict": self.predict}
         outputs = {
@@ -127,6 +133,9 @@ class Publication:
             "report.html",
             summary=summary,
             verdict_line=quoting.verdict_line(summary),
+            answer=answer(self.stored, summary),
+            warnings=warnings_by_stake(summary),
+            grave=summary.get("warnings_may_change", []).count("conclusion"),
             fit_lines=quoting.fit_lines(summary),
             parameters=parameter_tables(summary, in_full=True),
             further=[table for tables in self._further_tables.values() for table in tables],

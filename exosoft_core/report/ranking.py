@@ -32,7 +32,7 @@ def _row(model: Json) -> Row:
     ]
 
 
-def _conclusion(models: Sequence[Json]) -> str:
+def conclusion(models: Sequence[Json]) -> str:
     if unconverged := [model["target"] for model in models if not model["converged"]]:
         return (
             f"There is no conclusion without {', '.join(unconverged)}, whose summary says what "
@@ -51,7 +51,7 @@ def ranking_table(models: Sequence[Json]) -> Table:
         ["Target", "ln Z", "ln (Z / best)", "Probability", "k", "ln L max", "BIC", "AIC"],
         {"": [_row(model) for model in models]},
         [
-            _conclusion(models),
+            conclusion(models),
             "Z is the evidence, which depends on the priors' ranges. Probabilities take the "
             "models to be equally likely beforehand. k is the number of parameters. A lower BIC "
             "or AIC is better.",

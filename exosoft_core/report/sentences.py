@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum, auto
 
 from exosoft_core.arrays import Array, distinct
 from exosoft_core.report.phrase import Phrase, joined
@@ -14,12 +15,25 @@ from exosoft_core.results.wording.units import date_text
 Sentence = Sequence[Phrase | str]
 
 
+class Sight(IntEnum):
+    """How a figure shows the companions, from the most direct way to the least."""
+
+    TRANSIT = auto()
+    IMAGE = auto()
+    WOBBLE = auto()
+    TIMING = auto()
+    VELOCITY = auto()
+    ACCELERATION = auto()
+
+
 @dataclass(frozen=True)
 class Prose:
     """Functions are of the fit, and some of its summary too."""
 
     data: Callable[[Analysed], Phrase] | None = None
     """A phrase for what was fitted."""
+    lead_figure: Callable[[Analysed], tuple[Sight, str]] | None = None
+    """The name of that which shows best what these data found. The report opens with one."""
     likelihood: Callable[[Analysed], Sentence] = lambda stored: ()
     """A sentence in place of "The likelihood is Gaussian", with no full stop."""
     sentences: Callable[[Analysed, Json], Iterable[Sentence]] = lambda stored, summary: ()

@@ -40,6 +40,8 @@ class Plots(Section):
     """The number of posterior orbits drawn."""
     column_width: Annotated[float, in_unit("inch"), Field(ge=1.5, le=20)] = 3.35
     """The width of one journal column, in inches or with a unit such as '8.8 cm'."""
+    title: bool = True
+    """Whether each figure bears the star's name."""
 
 
 class Predict(Section):

@@ -13,7 +13,7 @@ from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording.quoting import limit_of, listed
 from exosoft_core.results.wording.rounding import significant
 from exosoft_core.results.wording.units import date_text
-from exosoft_core.summary.remarks import Draft
+from exosoft_core.summary.remarks import Concern, Draft, changing
 
 DEPARTURE_SIGMAS = 3.0
 _HEADLINE = (
@@ -204,7 +204,7 @@ def _n_body(draft: Draft, as_warning: bool) -> Iterator[str]:
     found = draft.summary["n_body"]
     if found["skipped"]:
         if as_warning == (len(draft.system.orbits) > 1):
-            yield f"The N-body check was not made: {found['skipped']}."
+            yield Concern(f"The N-body check was not made: {found['skipped']}.", "nothing")
         return
     if found["departure"] and departs(draft.summary) == as_warning:
         yield _departure(draft.summary)
@@ -222,9 +222,9 @@ def interactions(draft: Draft) -> Iterator[str]:
 
 def warnings(draft: Draft, influence: Influence | None) -> Iterator[str]:
     if influence is not None:
-        yield from _instruments(influence)
-        yield from _rows(influence)
-    yield from _the_priors(draft.summary, as_warning=True)
+        yield from changing("value", _instruments(influence))
+        yield from changing("value", _rows(influence))
+    yield from changing("value", _the_priors(draft.summary, as_warning=True))
 
 
 def notes(draft: Draft, influence: Influence | None) -> Iterator[str]:

@@ -30,7 +30,7 @@ from exosoft_core.results.wording.units import is_size
 from exosoft_core.settings.outputs import Checks
 from exosoft_core.summary import checked, general
 from exosoft_core.summary.contributors import harmless_bounds, remarks_on
-from exosoft_core.summary.remarks import Caption, Draft
+from exosoft_core.summary.remarks import STAKES, Caption, Concern, Draft
 
 FORMAT_VERSION = 1
 
@@ -203,6 +203,19 @@ def _warnings(draft: Draft, influence: Influence | None) -> Iterator[str]:
     yield from draft.stored.problem.warnings
 
 
+def _by_stake(warnings: list[str]) -> Json:
+    concerns = [one if isinstance(one, Concern) else Concern(one, "conclusion") for one in warnings]
+    ordered = sorted(dict.fromkeys(concerns), key=lambda one: STAKES.index(one.stake))
+    doubts: dict[str, list[str]] = {}
+    for companion, clause in dict.fromkeys(one.doubt for one in concerns if one.doubt):
+        doubts.setdefault(companion, []).append(clause)
+    return {
+        "warnings": list(map(str, ordered)),
+        "warnings_may_change": [one.stake for one in ordered],
+        "doubts": doubts,
+    }
+
+
 def _check(stored: Analysed, summary: Json, checks: Checks) -> Influence | None:
     """Adds what the checks find. They need draws that can be trusted, and that the data shaped."""
     if not summary["converged"] or stored.posterior.prior_only:
@@ -236,7 +249,7 @@ def summarise(
         "format_version": FORMAT_VERSION,
         "name": name,
         **{key: verdict[key] for key in ("converged", "reasons", "advice")},
-        "warnings": [],
+        **_by_stake([]),
         "notes": [],
         "companions": [orbit.name for orbit in stored.inside_out],
         "undetected": [orbit.name for orbit in missing],
@@ -256,7 +269,7 @@ def summarise(
     parts = remarks_on(system.terms, system.has_dynamics)
     for one_part in parts:
         summary |= one_part.entries(draft)
-    summary["warnings"] = list(dict.fromkeys(_warnings(draft, influence)))
+    summary |= _by_stake(list(_warnings(draft, influence)))
     notes = [
         *chain(_notes(system), *(one.notes(draft) for one in parts)),
         *checked.notes(draft, influence),

@@ -8,7 +8,7 @@ from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording.quoting import aligned, paragraphs
 from exosoft_core.results.wording.rounding import significant
 from exosoft_core.summary import count_text
-from exosoft_core.summary.remarks import Draft, Remarks
+from exosoft_core.summary.remarks import Concern, Draft, Remarks, doubting
 
 _DOUBTFUL, _REDUNDANT = 0.05, 1.25
 _ADVICE = {
@@ -84,22 +84,27 @@ def _of_signals(search: Json) -> Iterator[str]:
         chance, kind = count_text.chance_text(one["false_inclusion"]), one["looks_like"]
         reasons = "; ".join(one["reasons"])
         if name is None:
-            yield (
+            yield Concern(
                 f"A further signal at {period} d is more likely than not (false inclusion "
                 f"probability {chance}), but too weak to be counted."
                 + f" It may be no companion: {reasons}."
-                * (kind != "planet")
+                * (kind != "planet"),
+                "nothing",
             )
         elif kind != "planet":
             looks = {"alias": "an alias", "trend": "a trend", "step": "a step"}.get(kind, kind)
-            yield (
+            yield doubting(
+                name,
+                f"looks like {looks}, and may be no companion",
                 f"{name}, at {period} d, looks like {looks}, and may be no companion: {reasons}. "
-                f"{_ADVICE[kind]}"
+                f"{_ADVICE[kind]}",
             )
         elif one["false_inclusion"] > _DOUBTFUL:
-            yield (
+            yield doubting(
+                name,
+                "may have another period",
                 f"The data need {name}, but leave its period in doubt: the false inclusion "
-                f"probability at {period} d is {chance}."
+                f"probability at {period} d is {chance}.",
             )
 
 

@@ -18,7 +18,7 @@ from exosoft_core.results.wording.quoting import listed
 from exosoft_core.results.wording.rounding import Rounded, significant, to_decimals
 from exosoft_core.results.wording.units import Unit, date_text
 from exosoft_core.settings.writing import one_line
-from exosoft_core.summary.remarks import Caption, Draft, Remarks
+from exosoft_core.summary.remarks import Caption, Concern, Draft, Remarks, doubting
 
 COARSE_STEP = 2 * NEGLIGIBLE
 """The rms change in ln likelihood, when the step is halved, that can move a result."""
@@ -171,11 +171,13 @@ def _candidates(draft: Draft) -> Iterator[str]:
         allowed = stored.posterior.prior[orbit.strength].cumulative(heaviest)[0]
         whole = combine(evidences).log
         if whole - np.log(allowed) - without < np.log(DETECTION_ODDS):
-            yield (
+            yield doubting(
+                orbit.name,
+                "is only a candidate",
                 f"{orbit.name} is only a candidate: the ln evidence is {whole:.1f} with it, and "
                 f"about {without:.0f} without it. Among so many orbits, noise alone could suit one "
                 "as well. Its mass and its orbit are what they would be if it were real: do not "
-                "quote them as measured."
+                "quote them as measured.",
             )
 
 
@@ -183,9 +185,10 @@ def warnings(draft: Draft) -> Iterator[str]:
     yield from _candidates(draft)
     found = draft.summary["dynamics"]
     if found["halving"] and found["halving"]["rms"] > COARSE_STEP:
-        yield (
+        yield Concern(
             f"{step_text(found)} That is enough to move the results. Set `dynamics: {{step: "
-            f"{significant(found['step_days'] / 2, 2)} d}}`, or a shorter one."
+            f"{significant(found['step_days'] / 2, 2)} d}}`, or a shorter one.",
+            "value",
         )
     if (run := found["resonances"]) and 2 * run["broken_up"] > run["draws"]:
         check = " `checks: {n_body: true}` gives the intervals of those that survive."

@@ -21,7 +21,7 @@ from exosoft_core.results.percentiles import some_rows
 from exosoft_core.results.wording.quoting import limit_of
 from exosoft_core.results.wording.rounding import percentage, rounded
 from exosoft_core.results.wording.units import date_text, friendly_unit
-from exosoft_core.summary.remarks import Draft
+from exosoft_core.summary.remarks import Concern, Draft, changing, doubting
 from exosoft_core.summary.rows import in_files
 
 _CROSSING = 0.05
@@ -96,18 +96,21 @@ def no_detection(draft: Draft, orbit: Orbit) -> str:
 def traded_signals(shares: dict[Orbit, float]) -> Iterator[str]:
     if len(shares) == 1:
         ((orbit, share),) = shares.items()
-        yield (
+        yield doubting(
+            orbit.name,
+            "is only a candidate",
             f"{orbit.name} carries a clear signal in only {percentage(share)} % of the draws. The "
             "rest include no detection at all, where the data do without it and its elements are "
-            "what remains of their priors. Treat it as a candidate."
+            "what remains of their priors. Treat it as a candidate.",
         )
     elif shares:
         parts = (f"{orbit.name} in {percentage(share)} %" for orbit, share in shares.items())
-        yield (
+        warning = (
             f"A clear signal is carried by {' and by '.join(parts)} of the draws; in the rest that "
             "companion adds nothing. The data may show fewer companions than are fitted. Fit one "
             "fewer, or give them `period` ranges that do not overlap."
         )
+        yield from (doubting(one.name, "shares its signal with another", warning) for one in shares)
 
 
 def crossing_orbits(stored: Analysed, orbits: Sequence[Orbit]) -> Iterator[str]:
@@ -180,7 +183,9 @@ def poor_fit(chi2: float, dof: int) -> Iterator[str]:
             "companion."
         )
     elif chance > 1 - _UNLIKELY and chi2 < 0.5 * dof:
-        yield f"{found}: the errors seem too large. Check their units, and any fixed jitter."
+        yield Concern(
+            f"{found}: the errors seem too large. Check their units, and any fixed jitter.", "value"
+        )
 
 
 def rivals(draft: Draft) -> Iterator[str]:
@@ -263,15 +268,15 @@ def warnings(draft: Draft, harmless: Harmless, explained: bool) -> Iterator[str]
     stored, best_fit = draft.stored, draft.summary["best_fit"]
     found, missing, traded = stored.detections
     yield from rivals(draft)
-    yield from several_peaks(draft)
-    yield from swapped_places(draft)
+    yield from changing("value", several_peaks(draft))
+    yield from changing("value", swapped_places(draft))
     yield from days_for_years(draft)
     yield from traded_signals(traded)
     yield from (no_detection(draft, orbit) for orbit in missing)
     yield from no_limit(draft, harmless)
-    yield from far_from_measured(draft)
-    yield from crossing_orbits(stored, found)
+    yield from changing("value", far_from_measured(draft))
+    yield from changing("value", crossing_orbits(stored, found))
     if not explained:
-        yield from pressed_bounds(draft, harmless)
+        yield from changing("value", pressed_bounds(draft, harmless))
         yield from poor_fit(best_fit["chi2"], best_fit["dof"])
-        yield from outliers(stored)
+        yield from changing("nothing", outliers(stored))

@@ -17,7 +17,7 @@ from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.results.checks import whiteness
 from exosoft_core.results.wording.units import date_text
 from exosoft_core.settings.writing import one_line
-from exosoft_core.summary.remarks import Draft, Remarks
+from exosoft_core.summary.remarks import Draft, Remarks, changing, doubting
 from exosoft_core.summary.rows import in_files
 
 HARMLESS_BOUNDS = {
@@ -150,9 +150,9 @@ def _in_the_tails(system: System, found: Residuals, explained: Collection[str]) 
 def unmodelled_noise(
     system: System, found: Residuals, explained_tails: Collection[str] = ()
 ) -> Iterator[str]:
-    yield from _in_time(system, found)
+    yield from changing("value", _in_time(system, found))
     yield from _with_indicators(system, found)
-    yield from _in_the_tails(system, found, explained_tails)
+    yield from changing("value", _in_the_tails(system, found, explained_tails))
 
 
 def _near_rotation(draft: Draft) -> Iterator[str]:
@@ -168,11 +168,13 @@ def _near_rotation(draft: Draft) -> Iterator[str]:
             for harmonic, words in ((1, "the period"), (2, "half the period")):
                 slack = min(period**2 / (2 * harmonic * span), period / 10)
                 if low - slack < days * harmonic < high + slack:
-                    yield (
+                    yield doubting(
+                        orbit.name,
+                        "may be the star's spots",
                         f"The period of {orbit.name}, {days:.4g} d, is {words} of {name}, "
                         f"{period:.4g} d. Spots can mimic such a companion, and the process can "
                         "take up part of a real one. Compare the evidence without it, and fit "
-                        "`indicators` if there are any."
+                        "`indicators` if there are any.",
                     )
 
 

@@ -13,7 +13,7 @@ from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording import quoting
 from exosoft_core.results.wording.rounding import significant
 from exosoft_core.results.wording.units import plain_unit
-from exosoft_core.summary.remarks import Caption, Draft, Remarks
+from exosoft_core.summary.remarks import Caption, Concern, Draft, Remarks
 
 TWINS = (
     "Where a pair has a twin mutual inclination, the data cannot tell which side of each orbit is "
@@ -84,10 +84,11 @@ def entries(draft: Draft) -> Json:
 
 def warnings(draft: Draft) -> Iterator[str]:
     if "orbitize" in draft.system.ties.observable_prior.values():
-        yield (
+        yield Concern(
             "The `orbitize` form of `observable_prior` is an inverse power of the Jacobian, and "
             "draws a short arc strongly to long periods and high eccentricities. Use it to compare "
-            "with orbitize!, and fit the form `jacobian` before you quote this orbit."
+            "with orbitize!, and fit the form `jacobian` before you quote this orbit.",
+            "value",
         )
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Self
+from typing import Literal, Self, get_args
 
 from exosoft_core.core.model.system import System
 from exosoft_core.results.analysis.analysed import Analysed
@@ -22,6 +22,32 @@ class Caption(str):
         note = super().__new__(cls, f"{fact} {advice}".strip())
         note.fact = fact
         return note
+
+
+Stake = Literal["conclusion", "value", "nothing"]
+STAKES: tuple[Stake, ...] = get_args(Stake)
+"""What a warning may change, the gravest first: what is there, a number, or by itself nothing."""
+
+
+class Concern(str):
+    """A warning that says what is at stake. Any other may change a conclusion."""
+
+    stake: Stake
+    doubt: tuple[str, str] | None
+    """A companion, and a clause on what it may be instead of what it seems."""
+
+    def __new__(cls, text: str, stake: Stake, doubt: tuple[str, str] | None = None) -> Self:
+        warning = super().__new__(cls, text)
+        warning.stake, warning.doubt = stake, doubt
+        return warning
+
+
+def changing(stake: Stake, warnings: Iterable[str]) -> list[str]:
+    return [Concern(one, stake) for one in warnings]
+
+
+def doubting(companion: str, clause: str, warning: str) -> str:
+    return Concern(warning, "conclusion", (companion, clause))
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,10 @@ import pytest
 from astropy import constants, units
 from astropy.time import Time
 from matplotlib.figure import Figure
+from model.systems import fitted
 from results import fits
 from results.fits import COMPANION
+from samplers.skies import orbit, star, velocities
 
 import exosoft_core as xs
 
@@ -64,3 +66,52 @@ def test_an_unconverged_fit_warns_even_beside_an_older_summary(tmp_path):
     os.utime(summary, (0, 0))
     with pytest.warns(UserWarning, match="has not converged"):
         assert not xs.open_result(tmp_path / "posterior.nc").converged
+
+
+def test_a_figure_may_lack_its_title_but_not_its_warning(result, tmp_path):
+    assert result.name.replace("$", r"\$") in [one.get_text() for one in result.plot("rv").texts]
+    assert not any(one.get_text() for one in result.plot("rv", title=False).texts)
+    with pytest.warns(UserWarning, match="not converged"):
+        short = xs.open_result(fits.write_fit(fits.cut_short(), tmp_path))
+    assert "NOT CONVERGED" in [one.get_text() for one in short.plot("rv", title=False).texts]
+
+
+def test_a_figure_may_show_one_companion(tmp_path):
+    truth = orbit("1 Mjup", "20 d", 0.1) | orbit("2 Mjup", "300 d", 0.1, name="c")
+    two = xs.open_result(fits.write_fit(fitted(star([velocities(50, 2000, 3)], truth)), tmp_path))
+    assert len(two.plot("rv_phase").axes) == 4
+    folded, _ = two.plot("rv_phase", companion="c").axes
+    name, period, _ = folded.get_title("left").split()
+    assert name == "c:" and float(period) == pytest.approx(300, abs=2)
+    assert (
+        two.plot("rv_phase", Figure().subplots(), companion="c").axes[0].get_title("left")[0] == "c"
+    )
+    for figure in ("marginals", "corner"):
+        labels = [one.get_xlabel() for one in two.plot(figure, companion="b").axes]
+        assert all("b" in one for one in labels if one) and len(labels) > 3
+    with pytest.raises(xs.InputError, match=r"no companion `d`.* It has b, c"):
+        two.plot("rv_phase", companion="d")
+    with pytest.raises(xs.InputError, match="no figure `rv` of b alone"):
+        two.plot("rv", companion="b")
+
+
+def test_results_and_folders_are_compared(tmp_path):
+    planet, none = (
+        fits.write_fit(stored, tmp_path / name)
+        for name, stored in (("planet", fits.planet_in_noise()), ("none", fits.noise_alone()))
+    )
+    results = {"planet": xs.open_result(planet), "none": xs.open_result(none)}
+    table = xs.compare(results)
+    evidences = [results[name].summary["evidence"]["ln_evidence"] for name in table["target"]]
+    assert (
+        list(table["target"]) == ["none", "planet"]
+        and "none over planet" in table.meta["conclusion"]
+    )
+    assert list(table["probability"]) == pytest.approx(np.exp(evidences) / np.exp(evidences).sum())
+    assert list(xs.compare(*results.values())["target"]) == [f"{fits.STAR} ({n})" for n in (2, 1)]
+    assert list(xs.compare([planet, str(none)])["target"]) == [str(none), str(planet)]
+    for wrong in ([planet], [planet, 3], []):
+        with pytest.raises(xs.InputError, match="two or more"):
+            xs.compare(*wrong)
+    with pytest.raises(xs.InputError, match="different data"):
+        xs.compare(planet, fits.write_fit(fits.joint(), tmp_path / "other"))

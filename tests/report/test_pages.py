@@ -82,6 +82,18 @@ def test_the_report_stands_alone_with_every_picture_and_name(results, visit, tmp
         assert page.locator(link.get_attribute("href")).count() == 1
 
 
+def test_the_report_opens_with_the_verdict_the_answer_and_one_figure(results, visit):
+    page = visit(results / GOOD / "report.html")
+    parts = "#verdict", "#answer > p", "#answer img", "table"
+    tops = [page.locator(one).first.bounding_box()["y"] for one in parts]
+    assert tops == sorted(tops) and tops[2] < 600
+    assert page.locator("#answer img").get_attribute("alt") == "The figure orbit"
+    assert page.inner_text("#answer > p").startswith(f"{fits.COMPANION} is ")
+    assert (
+        page.locator("#further").bounding_box()["y"] > page.locator("#figures").bounding_box()["y"]
+    )
+
+
 def test_the_report_lists_the_settings_of_every_stage(results):
     page = (results / GOOD / "report.html").read_text(encoding="utf-8")
     assert all(one in page for one in ("sampler:", "orbits: 5", "checks: {sensitivity: false}"))

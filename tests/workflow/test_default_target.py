@@ -141,3 +141,13 @@ def test_another_workflow_can_use_this_one_as_a_module(fitted):
     some = (fitted / "Snakefile").read_text().replace("rule *", "rule ingest, anneal, tune, sample")
     fitted.write("Snakefile", some)
     assert "Nothing to be done" in fitted.run("fits/results/star/posterior.nc")
+
+
+def test_a_finished_target_is_left_out_of_the_jobs_unless_they_are_forced(fitted, odd_target):
+    assert "Nothing to be done" in fitted.run()
+    assert "results/star/" not in fitted.run("--dry-run")
+    (fitted / "results/star/summary.txt").unlink()
+    assert fitted.pending() == {"star": ["summary", "plots", "report"]}
+    assert fitted.pending("--forcerun", "report")[odd_target] == ["report"]
+    fitted.write("forcing/config.yaml", "forceall: true\n")
+    assert fitted.pending("--profile", str(fitted / "forcing"))[odd_target] == list(STAGES)

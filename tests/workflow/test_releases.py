@@ -16,10 +16,13 @@ from working_folder import PROJECT
 OLDEST = re.search(r">=([\d.]+)", ALLOWED)[1]
 
 
-def test_the_workflow_uses_only_the_documented_attribute_of_snakemakes_workflow():
+def test_the_workflow_uses_only_two_attributes_of_snakemakes_workflow():
     sources = [*PROJECT.glob("workflow/**/*.smk"), PROJECT / "workflow/Snakefile"]
     text = "".join(path.read_text() for path in sources)
-    assert set(re.findall(r"(?<![/\w])workflow\b(?:\.\w+|[,)])", text)) == {"workflow.cores"}
+    assert set(re.findall(r"(?<![/\w])workflow\b(?:\.\w+|[,)])", text)) == {
+        "workflow.cores",
+        "workflow.dag_settings",
+    }
     assert f'min_version("{OLDEST}")' in text
     for path in PROJECT.glob("exosoft_core/**/*.py"):
         assert not re.search(r"^\s*(import|from) snakemake", path.read_text(), re.MULTILINE), path

@@ -10,7 +10,6 @@ import time
 import psutil
 import pytest
 
-from exosoft_core.commands.server import _LIBRARIES
 from exosoft_core.stages.planning import serving
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the server")
@@ -91,8 +90,11 @@ def test_with_the_server_gone_a_job_runs_by_itself(server, tmp_path):
     assert client.returncode == 0
 
 
-@pytest.mark.parametrize(("stage", "libraries"), _LIBRARIES.items())
-def test_it_imports_no_library_ahead_that_the_stage_would_not(stage, libraries):
-    code = f"import sys, exosoft_core.stages.{stage}; print(*sys.modules)"
-    imported = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert set(libraries) <= set(imported)
+def test_no_stage_imports_arviz_or_the_slow_parts_of_scipy():
+    stages = "ingest", "anneal", "tune", "sample", "convergence", "summary", "plots", "report"
+    code = "".join(f"import exosoft_core.stages.{stage}\n" for stage in stages)
+    imported = subprocess.check_output(
+        [sys.executable, "-c", f"{code}import sys; print(*sys.modules)"], text=True
+    )
+    slow = {"arviz", "arviz_stats", "pandas", "xarray", "scipy.stats", "scipy.optimize"}
+    assert "matplotlib" in imported.split() and not slow & set(imported.split())

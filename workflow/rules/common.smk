@@ -37,6 +37,7 @@ session = Session(
     cores=lambda: workflow.cores,
     prefix=lambda: rules.ingest.output[0].partition("results/{target}")[0],
     ancient=ancient,
+    forces=lambda: bool(workflow.dag_settings.forceall or workflow.dag_settings.forcerun),
 )
 
 

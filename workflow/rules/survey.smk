@@ -1,11 +1,21 @@
 """All the targets of the working folder together."""
 
 
+# Its inputs are the reports still to be made. It has a log and no output, since Snakemake would
+# make an output again whenever the inputs are others.
+rule fitted:
+    localrule: True
+    input:
+        session.reports,
+    log:
+        "results/.workflow/fitted",
+
+
 rule index:
     """List the targets. If one of them fails, the end of the run writes these files instead."""
     localrule: True
     input:
-        session.reports,
+        "results/.workflow/fitted",
         session.survey_needs("index"),
     output:
         "results/index.html",
@@ -32,7 +42,6 @@ rule verdict:
     localrule: True
     input:
         "results/index.csv",
-        session.reports,
         session.survey_needs("verdict"),
     output:
         touch("results/.workflow/converged"),

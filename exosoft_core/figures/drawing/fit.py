@@ -12,6 +12,7 @@ from exosoft_core.core.model.paths import Paths
 from exosoft_core.core.model.residuals import Residuals
 from exosoft_core.core.model.system import Orbit, System
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
+from exosoft_core.core.priors.parameters import split_name
 from exosoft_core.errors import InputError, suggestion
 from exosoft_core.figures.drawing.axis import Scale
 from exosoft_core.figures.drawing.style import Look, look
@@ -34,8 +35,16 @@ class PlottedFit:
     converged: bool = True
     summary: Json = field(default_factory=dict)
     """The content of summary.json, or nothing where figures are drawn without one."""
+    companion: str | None = None
+    """The only one to show, in the figures that show each apart."""
 
     def __post_init__(self) -> None:
+        if self.companion is not None and self.companion not in self.system.companions:
+            hint = suggestion(str(self.companion), self.system.companions)
+            raise InputError(
+                f"companion: {self.name} has no companion `{self.companion}`.{hint} It has "
+                f"{', '.join(self.system.companions) or 'none'}."
+            )
         for name in self.plots.parameters:
             if name not in self.stored.draws and name not in self.stored.fixed:
                 hint = suggestion(name, self.stored.draws, cutoff=0.0)
@@ -54,9 +63,22 @@ class PlottedFit:
     def settings(self) -> SystemSettings:
         return self.stored.problem.settings
 
+    @property
+    def title(self) -> str:
+        return self.name * self.plots.title
+
+    def shows(self, companion: str) -> bool:
+        return self.companion in (None, companion)
+
+    def is_shown(self, name: str) -> bool:
+        """Whether this is the chosen companion's quantity, if one is chosen."""
+        return self.shows(split_name(name)[0])
+
     def chosen(self, default: list[str]) -> list[str]:
         """Those of `plots.parameters`, or else of `default`, that vary."""
-        default = [name for name in default if name not in self.system.conventional]
+        default = [
+            name for name in default if name not in self.system.conventional and self.is_shown(name)
+        ]
         names = dict.fromkeys(self.plots.parameters or default)
         return [name for name in names if name in self.stored.draws]
 

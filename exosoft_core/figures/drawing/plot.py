@@ -145,11 +145,14 @@ class Plot:
         return (_STRIP + _STRIP_GAP) * any(panel and panel.strip for panel in self.panels)
 
     def _top(self, width: float) -> float:
-        return max(_HEADING, self._key_top(width) + _KEY_ROW * self._key_rows(width)) + 0.03
+        heading = _HEADING * bool(self.fit.title or self._warning)
+        return max(heading, self._key_top(width) + _KEY_ROW * self._key_rows(width)) + 0.03
 
     def _key_top(self, width: float) -> float:
         """Beside the title, if there is room."""
-        beside = self._key_rows(width - 1.4 * _LETTER * len(self.fit.name)) == self._key_rows(width)
+        beside = self._key_rows(width - 1.4 * _LETTER * len(self.fit.title)) == self._key_rows(
+            width
+        )
         return 0.05 if beside and not self._warning else _HEADING
 
     def _height(self, width: float) -> float:
@@ -193,8 +196,8 @@ class Plot:
     def _head(self, figure: Figure | SubFigure, width: float, height: float) -> None:
         top = 1 - 0.05 / height
         room = width - _EDGE - 1.7 * _LETTER * len(self._warning)
-        size = style.points_to_fit(self.fit.name, room)
-        figure.text(0.06 / width, top, style.inert(self.fit.name), va="top", size=size)
+        size = style.points_to_fit(self.fit.title, room)
+        figure.text(0.06 / width, top, style.inert(self.fit.title), va="top", size=size)
         if self._warning:
             figure.text(1 - _EDGE / width, top, self._warning, **_WARNING)
         if self.keys:

@@ -46,14 +46,14 @@ _PRIORITY = (
 
 
 def _default_names(fit: PlottedFit) -> list[str]:
-    wanted: list[str] = []
+    fitted, wanted = list(filter(fit.is_shown, fit.fitted)), list[str]()
     for keys in _PRIORITY:
-        group = [name for name in fit.fitted if split_name(name)[1] in keys]
+        group = [name for name in fitted if split_name(name)[1] in keys]
         if len(wanted) + len(group) <= _MOST_BY_DEFAULT:
             wanted += group
     if len(wanted) < 2:
-        return fit.fitted[:_MOST_BY_DEFAULT]
-    return [name for name in fit.fitted if name in wanted]
+        return fitted[:_MOST_BY_DEFAULT]
+    return [name for name in fitted if name in wanted]
 
 
 def _shrink_text(axes: Axes, points: float) -> None:

@@ -9,7 +9,7 @@ from exosoft_core.core.model.paths import Paths
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.measurements.astrometry.core.escape import least_mass, straight_paths
 from exosoft_core.results.wording.rounding import significant
-from exosoft_core.summary.remarks import Draft, Remarks
+from exosoft_core.summary.remarks import Draft, Remarks, doubting
 
 HARMLESS_BOUNDS = {"astrometric_jitter": ("lower",)}
 _DRAWS, _UNLIKELY = 10_000, 0.003
@@ -62,13 +62,15 @@ def causes(draft: Draft) -> Iterator[str]:
         needed = least_mass(ends / parallax, np.ptp(mjd))
         if np.mean(needed <= mass) < _UNLIKELY:
             speed = np.median(np.abs(ends[1] - ends[0])) / np.ptp(mjd) * DAYS_PER_YEAR
-            yield (
+            yield doubting(
+                orbit.name,
+                "cannot be bound, and may be a background star",
                 f"{orbit.name} cannot be bound: at {significant(speed)} mas/yr it moves faster "
                 f"than the escape speed. That takes a total mass of at least "
                 f"{significant(np.median(needed), 2)} Msun, and the target allows "
                 f"{significant(np.median(mass), 3)}. Do not use this orbit. It may be a background "
                 "star: compare its motion with the primary's proper motion. Otherwise check the "
-                "parallax, the masses, and the units and dates of the positions."
+                "parallax, the masses, and the units and dates of the positions.",
             )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from exosoft_core.measurements.scans import prose as of_scans
 from exosoft_core.report.phrase import Phrase, joined
 from exosoft_core.report.references import cite
-from exosoft_core.report.sentences import Prose, Sentence, rows_phrase
+from exosoft_core.report.sentences import Prose, Sentence, Sight, rows_phrase
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
 
@@ -26,6 +26,7 @@ def sentences(stored: Analysed, summary: Json) -> Iterator[Sentence]:
 
 PROSE = Prose(
     data=data,
+    lead_figure=lambda stored: (Sight.WOBBLE, "photocentre"),
     sentences=sentences,
     parameters=of_scans.PARAMETERS,
     columns=of_scans.COLUMNS,

@@ -6,7 +6,7 @@ from exosoft_core.measurements.hgca.core.term import proper_motions
 from exosoft_core.measurements.scans import prose as of_scans
 from exosoft_core.report.phrase import Phrase, joined
 from exosoft_core.report.references import Article, cite
-from exosoft_core.report.sentences import Prose, Sentence, listed
+from exosoft_core.report.sentences import Prose, Sentence, Sight, listed
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
 
@@ -47,6 +47,7 @@ def sentences(stored: Analysed, summary: Json) -> Iterator[Sentence]:
 
 PROSE = Prose(
     data=data,
+    lead_figure=lambda stored: (Sight.ACCELERATION, "proper_motion"),
     sentences=sentences,
     parameters=PARAMETERS,
     columns=COLUMNS,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from exosoft_core.measurements.hgca.core.term import SAFE_PERIOD_IN_SPANS, proper_motions
-from exosoft_core.summary.remarks import Draft, Remarks
+from exosoft_core.summary.remarks import Draft, Remarks, changing
 
 _NEEDED = {"Hipparcos": "the star's Hipparcos file", "Gaia": "its forecast from GOST"}
 
@@ -28,7 +28,7 @@ def warnings(draft: Draft) -> list[str]:
                     "check the mass against a fit without `hgca`."
                 )
 
-    return draft.in_any_mode(short_periods)
+    return changing("value", draft.in_any_mode(short_periods))
 
 
 REMARKS = Remarks(warnings=warnings)

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
+from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
 from exosoft_core.core.priors.parameters import split_name
 from exosoft_core.report.phrase import Phrase
-from exosoft_core.report.sentences import Prose, Sentence, listed, rows_phrase
+from exosoft_core.report.sentences import Prose, Sentence, Sight, listed, rows_phrase
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
 
@@ -36,4 +39,14 @@ def sentences(stored: Analysed, summary: Json) -> Iterator[Sentence]:
         ]
 
 
-PROSE = Prose(data=data, sentences=sentences, parameters=PARAMETERS, columns=COLUMNS)
+def lead_figure(stored: Analysed) -> tuple[Sight, str]:
+    """Folded, unless every orbit outlasts the data."""
+    values, span_days = stored.draws | stored.fixed, np.ptp(stored.problem.system.span_mjd)
+    periods = (np.median(values[orbit["period"]]) for orbit in stored.detections.found)
+    goes_round = min(periods, default=np.inf) * DAYS_PER_YEAR < span_days
+    return Sight.VELOCITY, "rv_phase" if goes_round else "rv"
+
+
+PROSE = Prose(
+    data=data, lead_figure=lead_figure, sentences=sentences, parameters=PARAMETERS, columns=COLUMNS
+)

@@ -11,7 +11,7 @@ from exosoft_core.measurements.scans.core.along_scan import AlongScan, scans_of
 from exosoft_core.measurements.scans.core.declaration import EPOCH_NAMES, MISSIONS
 from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording.rounding import percentage, significant
-from exosoft_core.summary.remarks import Caption, Draft, Remarks
+from exosoft_core.summary.remarks import Caption, Draft, Remarks, changing, doubting
 
 HARMLESS_BOUNDS = {"astrometric_jitter": ("lower",)}
 _USUAL_SPEED = 30e3  # of a star of the disc, in m/s
@@ -35,7 +35,7 @@ def warnings(draft: Draft, kind: str) -> Iterator[str]:
         for orbit in draft.stored.detections.found:
             yield from _other_mass(draft, orbit)
         if term.frame.velocity is None and not draft.stored.problem.truth:
-            yield from _perspective(draft)
+            yield from changing("value", _perspective(draft))
 
 
 def notes(draft: Draft, kind: str) -> Iterator[str]:
@@ -103,11 +103,13 @@ def _other_mass(draft: Draft, orbit: Orbit) -> Iterator[str]:
     low, high = (0, np.inf) if orbit.by_amplitude else prior.plausible_range
     if low < other < high:
         both = sorted([other, medians[orbit.mass]])
-        yield (
+        yield doubting(
+            orbit.name,
+            "may have either of two masses",
             f"As {orbit.name} shines, two masses give the photocentre the same orbit: about "
             f"{' and '.join(draft.amount(orbit.mass, one, 2) for one in both)}, with omega 180 "
             "deg apart. Only the prior chooses between them. Add RVs, or give the mass a `range` "
-            "that suits its light."
+            "that suits its light.",
         )
 
 

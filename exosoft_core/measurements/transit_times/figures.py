@@ -103,7 +103,11 @@ def timing(fit: PlottedFit) -> Plot | None:
     # A prior's transits keep to no line of the data, and counting them all takes very long.
     if TransitTimes.kind not in fit.system.terms or fit.stored.posterior.prior_only:
         return None
-    found = {name: own for name, own in variations_of(fit.system).items() if own.has_period}
+    found = {
+        name: own
+        for name, own in variations_of(fit.system).items()
+        if own.has_period and fit.shows(name)
+    }
     if not found:
         return None
     span = marks.padded(*(own.rows["transit_time"] for own in found.values()), margin=_MARGIN)
@@ -126,7 +130,9 @@ def timing(fit: PlottedFit) -> Plot | None:
     )
     if lost := int(np.isnan(np.hstack([*times.values()])[-len(draws) :]).any(axis=1).sum()):
         caption += f" In {lost} of {len(draws)} draws the system comes apart; they are left out."
-    if lone := [name for name in fit.system.sensitivity.timed if name not in found]:
+    if lone := [
+        name for name in fit.system.sensitivity.timed if name not in found and fit.shows(name)
+    ]:
         caption += f" Only one transit is timed of {' and '.join(lone)}."
     keys = [*marks.instrument_keys(fit, TransitTimes.kind), *marks.curve_keys(fit, False)]
     keys.append(marks.patch_key("95 % of the draws", _BAND))

@@ -7,7 +7,7 @@ import numpy as np
 from exosoft_core.measurements.transit_times.core.term import TransitTimes
 from exosoft_core.measurements.transit_times.core.variations import entries_of, variations_of
 from exosoft_core.report.phrase import Phrase, number, plain
-from exosoft_core.report.sentences import Prose, Sentence, listed, rows_phrase
+from exosoft_core.report.sentences import Prose, Sentence, Sight, listed, rows_phrase
 from exosoft_core.report.table import Row, Table
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
@@ -91,6 +91,7 @@ def tables(stored: Analysed, summary: Json) -> dict[str, list[Table]]:
 
 PROSE = Prose(
     data=data,
+    lead_figure=lambda stored: (Sight.TIMING, "transit_times"),
     sentences=sentences,
     tables=tables,
     parameters={"timing_jitter": "a jitter of the transit times (added in quadrature)"},

@@ -16,6 +16,10 @@ logger = logging.getLogger(__name__)
 # The cluster plugins put a target's name into shell commands with no safe quoting.
 _CLUSTER_NAME = re.compile(r"[\w.+/-]+")
 _NO_JOBS = {"-n", "--dry-run", "--dryrun", "--unlock", "--touch", "--dag", "--report"}
+_ORDINARY_FLAG = re.compile(
+    r"-[cj](\d*|all)|-[sde]|-[knpq]+|--(cores|jobs|snakefile|directory|executor|config|resources"
+    r"|(workflow-)?profile|dry-?run|quiet|keep-going|rerun-incomplete|latency-wait|printshellcmds)"
+)
 _SLURM_FLAG = re.compile(r"\s(--profile|--workflow-profile|--executor|-e)[ =]\S*slurm/?(\s|$)")
 
 
@@ -27,6 +31,13 @@ def on_cluster(config: Mapping[str, Any]) -> bool:
 
 def runs_jobs_here(config: Mapping[str, Any]) -> bool:
     return not (on_cluster(config) or _NO_JOBS & set(sys.argv))
+
+
+def only_updates() -> bool:
+    """Whether the command just brings results up to date, and so needs no job that is done."""
+    flags = (word.partition("=")[0] for word in sys.argv[1:] if word.startswith("-"))
+    is_command = "snakemake" in Path(sys.argv[0]).parts[-2:]
+    return is_command and all(map(_ORDINARY_FLAG.fullmatch, flags))
 
 
 def is_reporting() -> bool:

@@ -12,7 +12,7 @@ from exosoft_core.stages.shipped import IN_CHECKOUT, PACKAGE
 
 _COMMENT = re.compile(r"#.*")
 _FOR_TYPES = re.compile(r"\nif TYPE_CHECKING:.*(?:\n(?: .*)?$)*", re.MULTILINE)
-_IMPORT = re.compile(r"import (\([^)]*|.*)")
+_IMPORT = re.compile(r"import (\((?:[^)#]|#.*)*|.*)")
 _BEFORE_IMPORT = re.compile(r"[^#]*?(?:from ([\w.]+) )?")
 _NAME = re.compile(r"[\w.]+")
 _CAPABILITY = re.compile(r'offered\(\s*"([\w.]+)"')

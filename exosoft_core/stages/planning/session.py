@@ -20,6 +20,7 @@ from exosoft_core.stages.planning.plan import (
     Plan,
     Planner,
     Settings,
+    is_on_demand,
     module_of,
     sealed,
 )
@@ -36,7 +37,7 @@ Rule = Callable[[Any], Any]
 """A function of a job's wildcards."""
 
 _THIS_RUN = "results/.workflow/run"
-CONVERGED = ".workflow/converged"
+CONVERGED, ALL_FITTED = ".workflow/converged", ".workflow/fitted"
 _SURVEY = "index.html"
 """Stands for all the targets together, as no target has this name."""
 _RESULTS = (
@@ -59,7 +60,8 @@ def stage_command(stage: str) -> str:
 class Session:
     """`cores` gives Snakemake's --cores, and `prefix` what a module puts before our paths.
 
-    `ancient` is Snakemake's flag for an input whose date is of no account.
+    `ancient` is Snakemake's flag for an input whose date is of no account, and `forces` says
+    whether it is to run jobs that are done.
     """
 
     target_pattern = (
@@ -73,9 +75,10 @@ class Session:
         cores: Callable[[], int],
         prefix: Callable[[], str],
         ancient: Callable[[str], str],
+        forces: Callable[[], bool] = bool,
     ) -> None:
         self.planner = Planner()
-        self._prefix, self._ancient = prefix, ancient
+        self._prefix, self._ancient, self._forces = prefix, ancient, forces
         self._on_cluster = environment.on_cluster(config)
         self._plans: dict[str, Plan] = {}
         self._stale: dict[str, list[str]] = {}
@@ -144,16 +147,18 @@ class Session:
         return [f"results/{name}/{OUTCOME}"] * ("choose" in self.plan(name).stages)
 
     def results(self, wildcards: Any) -> list[str]:
-        """Of the folder's valid targets: each by name, so that one that is deleted is missed."""
+        """Of the folder's valid targets: each by name, so that one that is deleted is missed.
+
+        Those of a finished target are left out, as Snakemake is slow to find that nothing is to do.
+        """
         self._lists_targets = True
         return [
-            f"results/{name}/{result}"
-            for name, error in self._errors.items()
-            if not error
-            for result in _RESULTS + (OUTCOME,) * ("choose" in self.plan(name).stages)
+            f"results/{name}/{one}" for name in self._unfinished for one in self._results_of(name)
         ]
 
     def reports(self, wildcards: Any) -> list[str]:
+        (self._results / ALL_FITTED).parent.mkdir(parents=True, exist_ok=True)
+        (self._results / ALL_FITTED).open("a").close()
         return [path for path in self.results(wildcards) if path.endswith("/report.html")]
 
     def start(self) -> None:
@@ -210,6 +215,22 @@ class Session:
             self._judge(_SURVEY, self._results, stages, self._latest_ns)
         return self._stale.get(_SURVEY, [])
 
+    def _results_of(self, name: str) -> tuple[str, ...]:
+        return _RESULTS + (OUTCOME,) * ("choose" in self.plan(name).stages)
+
+    @cached_property
+    def _unfinished(self) -> list[str]:
+        def is_finished(name: str) -> bool:
+            is_current = all(map(is_on_demand, self._stale[name]))
+            return is_current and all(
+                (self._results / name / one).exists() for one in self._results_of(name)
+            )
+
+        valid = [name for name, error in self._errors.items() if not error]
+        if self.is_main and environment.only_updates() and not self._forces():
+            return [name for name in valid if not is_finished(name)]
+        return valid
+
     def _replicas(self, name: str) -> int:
         stages = self.plan(name).stages.values()
         return next((one["sampler"]["replicas"] for one in stages if "sampler" in one), 1)
@@ -227,7 +248,7 @@ class Session:
                 plan.error,
             )
             for name, plan in self._plans.items()
-            if plan.error or name in self._needed
+            if plan.error or name in self._needed or self._lists_targets
         }
 
     @cached_property

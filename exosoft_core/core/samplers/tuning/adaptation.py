@@ -53,7 +53,12 @@ def _sketch(
 
 
 def _coordinate_systems(
-    posterior: Posterior, summit: Array, points: Array, labels: Labels, roaming: NDArray[np.bool_]
+    posterior: Posterior,
+    summit: Array,
+    points: Array,
+    labels: Labels,
+    roaming: NDArray[np.bool_],
+    only_first: bool,
 ) -> list[Coordinates]:
     choices = dict.fromkeys(
         tuple(
@@ -63,7 +68,9 @@ def _coordinate_systems(
         for found in suitable_coordinates(posterior, points, labels)
     )
     systems = [Coordinates(posterior, one, labels=labels) for one in choices]
-    if straightened := projected(systems[0], summit, points, np.flatnonzero(roaming).tolist()):
+    if only_first:
+        systems = systems[:1]
+    elif straightened := projected(systems[0], summit, points, np.flatnonzero(roaming).tolist()):
         systems = [systems[0], straightened]
     return normalised(systems, points)
 
@@ -74,11 +81,13 @@ def _candidates(
     sketch: Sketch,
     generator: np.random.Generator,
     effort: int,
+    is_plain: bool,
 ) -> list[Candidate]:
+    """A plain posterior is round in the coordinates of the elements, and needs no others."""
     reference, loose = reference_mode(posterior, annealed)
     summit = annealed.best_points[reference]
     labels = anchored_labels(posterior, annealed, reference, loose)
-    systems = _coordinate_systems(posterior, summit, sketch.sample[:512], labels, loose)
+    systems = _coordinate_systems(posterior, summit, sketch.sample[:512], labels, loose, is_plain)
     indices = np.flatnonzero(loose).tolist()
     roaming = roaming_proposals(systems[0], indices, summit, generator, effort)
     return [Candidate(one, sketch, roaming, generator, effort) for one in systems]
@@ -138,9 +147,7 @@ def fit_proposal(
     roams = reference_mode(posterior, annealed)[1].any()
     is_plain = annealed.one_by_one and may_be_plain(posterior)
     effort *= 1 if roams or is_plain or goes_one_by_one(posterior) else 2
-    candidates = _candidates(posterior, annealed, sketch, generator, effort)
-    if is_plain:  # and so round in the first coordinates
-        candidates = candidates[:1]
+    candidates = _candidates(posterior, annealed, sketch, generator, effort, is_plain)
     if most_rounds and (candidates[0].roaming or most_rounds < len(_MARGINS)):  # no time to race
         candidates = candidates[-1:]
     best, points = _race(candidates, sketch.sample[:count])

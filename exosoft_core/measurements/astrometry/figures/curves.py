@@ -109,7 +109,7 @@ def _both(fit: PlottedFit, body: str) -> list[_Series]:
 
 
 def astrometry(fit: PlottedFit) -> Plot | None:
-    series = [one for body in imaged_companions(fit) for one in _both(fit, body)]
+    series = [one for body in filter(fit.shows, imaged_companions(fit)) for one in _both(fit, body)]
     if not series:
         return None
     caption = (

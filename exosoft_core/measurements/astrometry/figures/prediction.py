@@ -82,7 +82,7 @@ def prediction(fit: PlottedFit) -> Plot | None:
     )
     clouds, is_lost = {}, np.zeros(len(rows), bool)
     for index, orbit in enumerate(orbits):
-        if orbit.on_sky and dates:
+        if orbit.on_sky and dates and fit.shows(orbit.name):
             paths = Paths(fit.stored.posterior, fit.stored.points[rows], orbit.name, True)
             clouds[index] = paths.offsets_mas(np.array(dates)).T
             is_lost |= np.isnan(clouds[index]).any(axis=0)

@@ -178,7 +178,11 @@ def _paint_close(one: Ellipse, axes: Axes) -> None:
 
 
 def orbit(fit: PlottedFit) -> Plot | None:
-    ellipses = [Ellipse(fit, k) for k, one in enumerate(fit.system.orbits) if one.on_sky]
+    ellipses = [
+        Ellipse(fit, k)
+        for k, one in enumerate(fit.system.orbits)
+        if one.on_sky and fit.shows(one.name)
+    ]
     if not ellipses:
         return None
     view = view_of(*(one.extent for one in ellipses))

@@ -164,7 +164,7 @@ def transits(fit: PlottedFit) -> Plot | None:
     if fit.stored.posterior.prior_only or not (series := fluxes_of(fit)):
         return None
     views, planets, are_all = list[_Folded](), transits_of(fit), True
-    for planet in planets:
+    for planet in (one for one in planets if fit.shows(one.name)):
         own = [view for fluxes in series for view in _views(fit, planet, fluxes)]
         best = sorted(own, key=lambda view: -view.information)[:_MOST_PANELS_OF_ONE]
         views += [view for view in own if any(view is one for one in best)]

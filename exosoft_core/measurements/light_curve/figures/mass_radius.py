@@ -56,7 +56,7 @@ class _Planet(NamedTuple):
 def _planets(fit: PlottedFit) -> Iterator[_Planet]:
     """Those of the heaviest mode, with the limits that the tables quote."""
     stored, values = fit.stored, fit.stored.draws | fit.stored.fixed
-    orbits = [one for one in stored.inside_out if one["density"] in values]
+    orbits = [one for one in stored.inside_out if one["density"] in values and fit.shows(one.name)]
     if not orbits:
         return
     rows, some = stored.modes.labels == 0, stored.in_heaviest_mode(_DRAWS)

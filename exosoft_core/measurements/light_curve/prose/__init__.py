@@ -11,7 +11,7 @@ from exosoft_core.measurements.light_curve.core.term import LightCurves
 from exosoft_core.measurements.light_curve.prose.findings import tables
 from exosoft_core.report.phrase import Phrase, joined, mathematics
 from exosoft_core.report.references import Article, cite
-from exosoft_core.report.sentences import Prose, Sentence, listed, rows_phrase
+from exosoft_core.report.sentences import Prose, Sentence, Sight, listed, rows_phrase
 from exosoft_core.results.analysis.analysed import Analysed
 from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording.units import duration_text
@@ -140,6 +140,7 @@ def sentences(stored: Analysed, summary: Json) -> Iterator[Sentence]:
 
 PROSE = Prose(
     data=data,
+    lead_figure=lambda stored: (Sight.TRANSIT, "transits"),
     sentences=sentences,
     tables=tables,
     parameters=PARAMETERS,

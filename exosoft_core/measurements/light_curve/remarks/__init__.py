@@ -14,7 +14,7 @@ from exosoft_core.results.store.documents import Json
 from exosoft_core.results.wording.quoting import aligned, quoted
 from exosoft_core.results.wording.rounding import percentage
 from exosoft_core.results.wording.units import plain_unit
-from exosoft_core.summary.remarks import Caption, Draft, Remarks
+from exosoft_core.summary.remarks import Caption, Draft, Remarks, doubting
 
 HARMLESS_BOUNDS = {"flux_jitter": ("lower",), "flux_amplitude": ("lower",)}
 _SWAMPED = 5.0
@@ -75,15 +75,19 @@ def _open_period(draft: Draft, orbit: Orbit) -> Iterator[str]:
     # An osculating period may be loose, however many transits are seen.
     is_lone = not (draft.system.has_dynamics and len(draft.system.leads[orbit.name].periods_days))
     if best["weight"] < _SETTLED:
-        yield (
+        yield doubting(
+            orbit.name,
+            "may have another period",
             f"The transits of {orbit.name} leave its period open: {len(others) + 1} periods fit, "
             f"and the likeliest, {best['median']:.7g} d, has {percentage(best['weight'])} % of the "
-            f"probability. The summary lists them with their weights. {cure}"
+            f"probability. The summary lists them with their weights. {cure}",
         )
     elif is_lone and best["interval_68"][1] > _WELL_KNOWN * best["interval_68"][0]:
-        yield (
+        yield doubting(
+            orbit.name,
+            "may have another period",
             f"Only one transit of {orbit.name} is seen, so its period is open. It rests on that "
-            f"transit's length, the star's density and the prior on the eccentricity. {cure}"
+            f"transit's length, the star's density and the prior on the eccentricity. {cure}",
         )
 
 
@@ -94,17 +98,23 @@ def warnings(draft: Draft) -> Iterator[str]:
             draws_of(draft.stored, orbit[key]) for key in ("radius_ratio", "impact_parameter")
         )
         if (share := float(np.mean(abs(impact) + ratio > 1))) > 0.5:
-            yield (
+            yield doubting(
+                orbit.name,
+                "grazes the star, and may be larger",
                 f"{orbit.name} grazes the star in {percentage(share)} % of the draws. A larger "
                 "body farther off centre then fits as well, so its radius and density rest on the "
-                "prior. Eclipsing binaries give such V-shaped dips too."
+                "prior. Eclipsing binaries give such V-shaped dips too.",
             )
         is_weighed = (
             draft.system.layout.fixed.get(orbit.strength) != 0
             and orbit not in draft.stored.detections.missing
         )
         if not is_weighed and draft.medians[orbit["radius"]] > _LARGEST_PLANET_SOLAR_RADII:
-            yield f"{orbit.name} is larger than any planet, so it is probably a star."
+            yield doubting(
+                orbit.name,
+                "is probably a star",
+                f"{orbit.name} is larger than any planet, so it is probably a star.",
+            )
 
 
 def notes(draft: Draft) -> Iterator[str]:

@@ -20,7 +20,7 @@ from exosoft_core.measurements.light_curve.leads.trains import Train, significan
 from exosoft_core.measurements.light_curve.remarks.events import Events, Leftovers, Transits
 from exosoft_core.results.wording.rounding import significant
 from exosoft_core.settings.writing import one_line
-from exosoft_core.summary.remarks import Draft
+from exosoft_core.summary.remarks import Draft, doubting
 
 _SIGMAS, _SIGMAS_AT_ANY_PHASE, _DENSITY_SIGMAS, _CHANCE = 4.0, 5.0, 3.0, 1e-5
 _LEAST_SHARE = 0.02
@@ -69,12 +69,14 @@ def odd_and_even(orbit: Orbit, transits: Transits, events: Events) -> Iterator[s
     excess = (sum(one.chi2 for one in halves) + 2) / len(events.numbers)
     sigmas = abs(odd - even) / (np.hypot(odd_error, even_error) * np.sqrt(max(excess, 1)))
     if sigmas > _SIGMAS and abs(odd - even) > _LEAST_SHARE * transits.depth:
-        yield (
+        yield doubting(
+            orbit.name,
+            "may be an eclipsing binary",
             f"The odd and even transits of {orbit.name} differ in depth by {_ppm(abs(odd - even))} "
             f"of {_ppm(transits.depth)} ({sigmas:.0f} sigma). That is the mark of two stars that "
             f"eclipse each other every {2 * transits.train.period_days:.6g} d, and then no "
             "planet's radius or mass follows. If the transits are from different instruments, fit "
-            "a `dilution`."
+            "a `dilution`.",
         )
 
 
@@ -182,11 +184,13 @@ def deep_eclipse(
     (train, depth, error), most = found, _brightest_planet(draft, transits)
     if depth - 3 * error > most:
         phase = (train.mjd - transits.train.mjd) / train.period_days
-        yield (
+        yield doubting(
+            orbit.name,
+            "may be an eclipsing binary",
             f"{orbit.name} has a secondary eclipse of {_ppm(depth)} at phase {phase:.2f}, and a "
             f"planet there could give at most {_ppm(most)} in visible light. Unless the light "
             f"curve is infrared, {orbit.name} is a star, or the dips are of a binary nearby. The "
-            "model takes it to be dark."
+            "model takes it to be dark.",
         )
 
 

@@ -104,6 +104,8 @@ def _views(fit: PlottedFit, series: list[Velocities]) -> list[_Folded]:
     doubtful = fit.summary.get("undetected", [])
     nested = [orbit.name for orbit in fit.stored.inside_out]
     for index, name in enumerate(companions):
+        if not fit.shows(name):
+            continue
         days = timeline.best_timing(fit, index)[1]
         period = f"{days:.5g} d" if days < 2000 else f"{days / DAYS_PER_YEAR:.4g} yr"
         if name in doubtful:

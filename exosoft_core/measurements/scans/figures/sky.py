@@ -108,7 +108,8 @@ def photocentre_orbit(fit: PlottedFit) -> Plot | None:
     if not (fit.system.orbits and (parts := missions(fit))):
         return None
     count = len(fit.system.orbits)
-    panels = [Panel(partial(_paint_orbit, fit, parts, index)) for index in range(count)]
+    shown = (index for index, name in enumerate(fit.system.companions) if fit.shows(name))
+    panels = [Panel(partial(_paint_orbit, fit, parts, index)) for index in shown]
     caption = (
         "The photocentre's orbit about the barycentre (cross), with north up and east to the left. "
         f"The dotted line leads to periastron. {_ONE_DIRECTION}"
@@ -116,5 +117,5 @@ def photocentre_orbit(fit: PlottedFit) -> Plot | None:
         + " Hipparcos is left out where its errors would hide the orbit." * (len(parts) > 1)
         + marks.OSCULATING * fit.system.has_dynamics
     )
-    grid = in_pairs(count, aspect=1.0, above=0.16 if count > 1 else 0.04)
+    grid = in_pairs(len(panels), aspect=1.0, above=0.16 if count > 1 else 0.04)
     return Plot(fit, "photocentre", caption, grid, panels, keys_of(parts) + marks.curve_keys(fit))
