@@ -154,6 +154,7 @@ def test_every_module_of_a_kind_is_a_capability_or_serves_one():
     ]
     # Through the registry every module of a capability's name is reached, listed or not.
     used = {*listed, PACKAGE / "commands/import_settings.py"}
+    used.add(KINDS / "other_tools/setups/radvel_program.py")  # run by RadVel's own Python
     while more := {
         path
         for source in used

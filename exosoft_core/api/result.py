@@ -228,11 +228,7 @@ class Result:
 
         With a `companion` it shows that one alone. Without a `title` it lacks the star's name.
         """
-        from exosoft_core.figures.catalogue import BY_COMPANION
-
         available = self._plots({"title": title} | dict(plots or {}), predict, companion)
-        if companion is not None:
-            available = {key: one for key, one in available.items() if key in BY_COMPANION}
         if name not in available:
             whose = "" if companion is None else f" of {companion} alone"
             raise InputError(

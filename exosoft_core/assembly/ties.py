@@ -6,8 +6,9 @@ from math import exp
 from typing import Any
 
 from exosoft_core.core.model.ties import PLANE, Plane, Stability, Ties, joined_sets, period_range
+from exosoft_core.core.noise.processes.kernels import KERNELS
 from exosoft_core.core.priors.bonds import RATIO_SIGMAS
-from exosoft_core.core.priors.given import TIED_IN_INSTRUMENTS, Parameter
+from exosoft_core.core.priors.given import TIED_IN_INSTRUMENTS, TIED_IN_PROCESSES, Parameter
 from exosoft_core.errors import InputError, suggestion
 from exosoft_core.settings.schema import Companion, Instrument, SystemSettings
 
@@ -21,7 +22,13 @@ _FITTED_UNLESS_FIXED = (
     "flux_jitter",
     "q1",
     "q2",
+    *TIED_IN_PROCESSES,
 )
+_MEMBERS = {
+    "companions": "companion",
+    "instruments": "instrument with data called",
+    "noise": "process with a `{}` called",
+}
 _TIMES = ("periastron_time", "conjunction_time")
 
 ByName = dict[str, Parameter | None]
@@ -115,6 +122,7 @@ class TiedSettings:
         self._check_sections()
         self._tie_companions()
         self._tie_instruments(instruments)
+        self._tie_processes()
         self._tilt_planes()
         self._free_observed_periods()
         for name in settings.companions:
@@ -160,13 +168,13 @@ class TiedSettings:
     ) -> None:
         leaders = {name: one.tied_to for name, one in given.items() if one and one.tied_to}
         for name, leader in leaders.items():
-            what = "companion" if section == "companions" else "instrument with data called"
-            _check_known(leader, given, f"{section}.{name}.{key}", what)
+            _check_known(leader, given, f"{section}.{name}.{key}", _MEMBERS[section].format(key))
         _check_chains(leaders, section, key)
         pairs = [(name, one.same_as) for name, one in given.items() if one and one.same_as]
         for members in joined_sets(given, [*pairs, *planes]):
             if len(members) > 1:
-                self.ties.equal.setdefault(key, []).append(members)
+                sets = self.ties.processes if section == "noise" else self.ties.equal
+                sets.setdefault(key, []).append(members)
                 shared = _shared_prior(members, given, section, key)
                 for name in members:
                     self._change(section, name, key, shared)
@@ -194,6 +202,22 @@ class TiedSettings:
                     given[name] = Parameter()
                     self._change("instruments", name, key, Parameter())
             self._tie("instruments", key, given, [])
+
+    def _tie_processes(self) -> None:
+        processes = self._settings.noise
+        for name, process in processes.items():
+            if any(one.amplitude and one.amplitude.same_as for one in process.instruments.values()):
+                raise InputError(
+                    f"noise.{name}.instruments: an instrument's own amplitude cannot be tied. "
+                    "Leave it out, and the instrument has that of the process."
+                )
+        for key in TIED_IN_PROCESSES:
+            given = {
+                name: getattr(one, key)
+                for name, one in processes.items()
+                if key == "amplitude" or key in KERNELS[one.kernel]
+            }
+            self._tie("noise", key, given, [])
 
     def _tilt_planes(self) -> None:
         for plane in self._settings.coplanar:

@@ -14,7 +14,7 @@ from exosoft_core.stages.runner import messages_on_stderr
 COMMANDS = {
     "init": ("init", "make a working folder with an example"),
     "new": ("new", "write a commented target for your own data files"),
-    "import": ("import_settings", "turn an ExoSOFT 0.3 settings file into a target"),
+    "import": ("import_settings", "turn a setup of RadVel, orvara or ExoSOFT into a target"),
     "read": ("read", "print a data file as it is understood"),
     "check": ("check", "validate targets and their data without fitting"),
     "schema": ("schema", "print the JSON Schema of a target file"),

@@ -22,13 +22,9 @@ _OWN = Figures(
         Subject.POSTERIOR: (pairs, marginals, priors, corner_plot, traces, chi2_map),
         Subject.CHECKS: (leave_one_out, n_body),
         Subject.PREDICTIONS: (when_to_observe,),
-    }
+    },
+    by_companion=(marginals, priors, corner_plot, traces),
 )
-BY_COMPANION = (
-    *("orbit", "astrometry", "photocentre", "rv_phase", "transits", "transit_times", "mass_radius"),
-    *("prediction", "marginals", "priors", "corner", "traces"),
-)
-"""Those that can show one companion alone."""
 _ALL = [*offered("figures", Figures).values(), _OWN]
 
 
@@ -41,5 +37,7 @@ def figures_of(fit: PlottedFit) -> dict[str, Plot]:
         parts = [*_ALL, dynamics.FIGURES]
     builders = (build for one in Subject for part in parts for build in part.builders.get(one, ()))
     again = [build for part in _ALL for build in part.of_survivors]
+    if fit.companion is not None:
+        builders, again = (build for part in parts for build in part.by_companion), []
     plots = [*(build(fit) for build in builders), *of_survivors(fit, again)]
     return {plot.name: plot for plot in plots if plot is not None}

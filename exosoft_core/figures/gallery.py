@@ -30,3 +30,5 @@ class Figures:
     builders: Mapping[Subject, Sequence[Builder]]
     of_survivors: Sequence[Builder] = ()
     """Those that are drawn again for the draws that survive an N-body integration."""
+    by_companion: Sequence[Builder] = ()
+    """Those that can show one companion alone."""

@@ -58,6 +58,9 @@ def _ties(system: System) -> Iterator[Sentence]:
             if acts and not (key in PLANE and set(members) in exact):
                 words = KINDS[key].description.removesuffix(" (MJD)").lower()
                 yield ["We gave ", listed(members), f" the same {words}."]
+    for key, sets in system.ties.processes.items():
+        for members in sets:
+            yield ["We gave the processes ", listed(members), f" the same {key.replace('_', ' ')}."]
     for name, tie in system.ties.ratios.items():
         yield [
             f"The ratio of the periods of {name} and {tie.ratio_to} has a log-normal prior about "

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel, ConfigDict
 
-from exosoft_core.core.priors.given import TIED_IN_INSTRUMENTS, Parameter
+from exosoft_core.core.priors.given import TIED_IN_INSTRUMENTS, TIED_IN_PROCESSES, Parameter
 from exosoft_core.core.priors.parameters import KINDS
 from exosoft_core.settings.dates import parse_instant
 from exosoft_core.settings.section import refuse_unknown_keys, written_as
@@ -95,10 +95,11 @@ def _tie(parts: dict[str, Any], key: str) -> Parameter:
     if not isinstance(parts.get(own[0], ""), str):
         raise ValueError(f"`{own[0]}` takes one name")
     if "same_as" in parts:
-        if key not in (*_TIED_IN_COMPANIONS, "offset", *TIED_IN_INSTRUMENTS):
+        tieable = (*_TIED_IN_COMPANIONS, *TIED_IN_PROCESSES, "offset", *TIED_IN_INSTRUMENTS)
+        if key.removeprefix("process_") not in tieable:
             raise ValueError(
-                "`same_as` is for a companion's parameters, and for an instrument's offset, "
-                f"{', '.join(TIED_IN_INSTRUMENTS)}"
+                "`same_as` is for a companion's parameters, a process's amplitude and shape, and "
+                f"an instrument's offset, {', '.join(TIED_IN_INSTRUMENTS)}"
             )
         return Parameter(same_as=parts["same_as"])
     if key != "period" or len(parts) < len(own):

@@ -42,6 +42,9 @@ REFUSED = {
     "coplanar: [[b, c], [c, b]]": "c is in two planes",
     "parallax: {same_as: b}": "`same_as` is for a companion's",
     "instruments: {camera: {true_north: {same_as: kamera}}}": "no instrument with data called",
+    "noise: {a: {kernel: matern32}, z: {kernel: rotation, period: {same_as: a}}}": (
+        "no process with a `period` called `a`"
+    ),
     "stability: amd": "that of b is held at 0",
     "stability: hil": "Did you mean",
     "stability: {criterion: amd, hill_radii: 3}": "only for `criterion: hill`",
@@ -165,3 +168,17 @@ def test_the_simulator_fills_in_what_the_ties_give():
     tied = "b.eccentricity", "c.period", "b.inclination", "c.ascending_node", "two.plate_scale"
     assert [truth[name] for name in tied] == pytest.approx([0.1, 50, 33, 70, 1.01])
     assert simulated(target, given | {"b.inclination": 50}).truth["c.inclination"] == 33
+
+
+def test_tied_processes_have_the_likelihood_of_free_ones_with_equal_values():
+    rows = rv(), rv(instrument="other")
+    noise = "noise: {a: {kernel: matern32, instruments: [spec]}, b: {instruments: [other], %s}}"
+    free = problem_of(noise % "kernel: quasi_periodic", *rows).posterior
+    ties = "kernel: quasi_periodic, decay: {same_as: a}, amplitude: {same_as: a}"
+    tied = Problem.restored(*problem_of(noise % ties, *rows).stored(), "test").posterior
+    assert len(free.names) - len(tied.names) == 2
+    points = tied.draw_prior(70, np.random.default_rng(1))
+    values = tied.parameters(points)
+    assert np.array_equal(values["a.decay"], values["b.decay"])
+    same = np.column_stack([values[name] for name in free.names])
+    assert tied.log_likelihood(points) == pytest.approx(free.log_likelihood(same), rel=1e-12)

@@ -49,6 +49,8 @@ class Ties:
     stability: Stability | None = None
     observable_prior: dict[str, str] = field(default_factory=dict)
     """By companion, the form of its observable-based prior."""
+    processes: dict[str, list[list[str]]] = field(default_factory=dict)
+    """As `equal`, of the processes of the noise."""
 
     @property
     def tilts(self) -> dict[str, tuple[str, float]]:
@@ -74,12 +76,13 @@ class Ties:
             for key, sets in self.equal.items()
         }
         planes = (Plane((*filter(name.__ne__, one),), spread) for one, spread in self.coplanar)
-        return Ties(equal, coplanar=tuple(one for one in planes if len(one.companions) > 1))
+        coplanar = tuple(one for one in planes if len(one.companions) > 1)
+        return Ties(equal, coplanar=coplanar, processes=self.processes)
 
     def sets_by_name(self) -> dict[str, str]:
         """By the full name of a parameter, a label that all those which equal it share."""
         labels: dict[str, str] = {}
-        for key, sets in self.equal.items():
+        for key, sets in (*self.equal.items(), *self.processes.items()):
             for members in sets:
                 for ending in (key, "minimum_mass") if key == "mass" else (key,):
                     labels |= {f"{name}.{ending}": f"{members[0]}.{ending}" for name in members}

@@ -4,6 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+TIED_IN_PROCESSES = (
+    *("amplitude", "period", "decay", "smoothness"),
+    *("quality", "quality_excess", "harmonic_fraction"),
+)
 TIED_IN_INSTRUMENTS = (
     *("jitter", "astrometric_jitter", "plate_scale", "true_north"),
     *("flux_jitter", "q1", "q2", "dilution", "timing_jitter"),

@@ -37,5 +37,6 @@ def add_within(
         low = min(low, lowest if lowest > floor else centre / 1000 if centre > 0 else low)
         high = max(high, centre + SIGMAS * sigma)
     layout.add(name, key, replace(given, range=(low, high)))
-    layout.free[name] = replace(layout.free[name], bounded=False)
+    if name in layout.free:  # and not tied to another
+        layout.free[name] = replace(layout.free[name], bounded=False)
     return name

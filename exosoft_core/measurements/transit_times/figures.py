@@ -141,4 +141,4 @@ def timing(fit: PlottedFit) -> Plot | None:
     return Plot(fit, "transit_times", caption, _grid(len(panels)), panels, keys)
 
 
-FIGURES = Figures({Subject.TIME_SERIES: (timing,)})
+FIGURES = Figures({Subject.TIME_SERIES: (timing,)}, by_companion=(timing,))

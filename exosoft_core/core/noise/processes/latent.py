@@ -80,7 +80,7 @@ class Latent:
         return correlation(self.kernel, [values[name] for name in self.shape], self.harmonics)
 
     def _likely_periods(self, layout: Layout) -> tuple[float, float]:
-        if (period := layout.free.get(self.shape[0])) is None:
+        if (period := layout.declared(self.shape[0])) is None:
             return layout.fixed[self.shape[0]], layout.fixed[self.shape[0]]
         if period.measured is None:
             return period.low, period.high

@@ -92,7 +92,7 @@ class Processes(Noise):
             if one.freedom:
                 layout.add(one.freedom_name, "degrees_of_freedom", one.freedom)
         shapes = [name for latent in self.latents for name in latent.shape]
-        own = [name for name in [*self.couplings.ravel().tolist(), *shapes] if name in layout.free]
+        own = [one for one in [*self.couplings.ravel().tolist(), *shapes] if layout.declared(one)]
         self.is_fitted = bool(own)
         exact = [latent.name for latent in self.latents if latent.kernel == EXACT]
         if not exact:
@@ -146,6 +146,7 @@ class Processes(Noise):
     def _pack_dense(self, layout: Layout) -> Packed:
         integers, numbers, n_modes, n_states = self._shared(layout)
         limits = {name: one.high for name, one in layout.free.items()} | layout.fixed
+        limits |= {name: limits[source] for name, source in layout.tied.items()}
         longest = [limits[one.shape[1]] if one.kernel == EXACT else np.inf for one in self.latents]
         count, n_linear = len(self.which), len(layout.integrated)
         n_columns = _skyline_columns(numbers[:count], _REACH_IN_DECAYS * max(longest))

@@ -8,4 +8,5 @@ from exosoft_core.measurements.astrometry.figures.sky import orbit
 FIGURES = Figures(
     {Subject.COMPANIONS_ON_THE_SKY: (orbit, astrometry), Subject.PREDICTIONS: (prediction,)},
     of_survivors=(orbit,),
+    by_companion=(orbit, astrometry, prediction),
 )

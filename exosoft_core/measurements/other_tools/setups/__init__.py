@@ -1,0 +1,1 @@
+"""Other fitters' descriptions of a fit, as targets: what `exosoft import` reads."""
