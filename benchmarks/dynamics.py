@@ -1,6 +1,6 @@
-"""An N-body likelihood beside REBOUND's WHFast and TTVFast, and a fit beside TTVFast with emcee.
+"""An N-body likelihood beside REBOUND's WHFast and TTVFast, and a whole fit.
 
-    python benchmarks/dynamics.py [likelihood] [fit] [--peer-seconds 300]
+    python benchmarks/dynamics.py [likelihood] [fit]
 
 Needs the extra `benchmarks`. All times are CPU times on one core.
 
@@ -11,11 +11,7 @@ Only the peers' C is timed. WHFast finds no transits, so its time is that of the
 and it is judged on a few. WHFast512 has room for two systems of up to four planets, and is
 then counted at half its time. Ours is the whole likelihood: in a batch, as fits call it, and alone.
 
-Our fit of Kepler-51 runs from the file to the summary, with no guess. TTVFast's log posterior is
-given to emcee, whose walkers start as draws of our posterior, so it pays for no search and no
-burn-in. Its step is the longest that is good to a tenth of the least error bar, less those lines.
-It runs for `--peer-seconds` with each kind of move, and the time to our effective sample size is
-scaled from the size that it reaches. That flatters it unless the size is well over its walkers'.
+The fit of Kepler-51 runs from the file to the summary, with no guess.
 """
 
 import argparse
@@ -27,19 +23,14 @@ from functools import partial
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"  # whose idle threads would count as CPU time
 
-import emcee
 import numpy as np
-import yaml
 from peers import with_rebound, with_ttvfast
-from sampling import least_ess, run_chains
-from transits import microseconds, timed_fit
+from transits import microseconds, report_fit
 
 from examples import PROJECT
 from exosoft_core.assembly.building import build_problem
 from exosoft_core.core.kernel import compiled
 from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
-from exosoft_core.core.orbits.elements import conjunction_phase
-from exosoft_core.core.samplers.diagnostics import on_a_line
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.target import Target
 from exosoft_core.settings.units import parse_quantity
@@ -84,11 +75,6 @@ companions:
   c: *planet
   d: *planet
 """
-MOVES = {
-    "stretch": emcee.moves.StretchMove(),
-    "differential evolution": [(emcee.moves.DEMove(), 0.8), (emcee.moves.DEMove(gamma0=0.1), 0.2)],
-}
-WALKERS = 64
 
 
 def observed(star_mass: float, span_days: float, planets):
@@ -165,19 +151,19 @@ class Race:
             misses[own] -= np.polyval(np.polyfit(exact[own], misses[own], 1), exact[own])
         return abs(misses).max()
 
-    def longest_step(self, code, less_lines: bool, allowed_days: float = SECOND):
+    def longest_step(self, code, less_lines: bool):
         """In days; the steps an orbit, the error, and the code's timer."""
         passed = []
         for count in STEPS_AN_ORBIT:
             rows, days, timer = code(step_days := self.start.particles[1].P / count)
             error = self._error(rows, days, less_lines)
-            passed = [*passed, (step_days, count, error, timer)] if error <= allowed_days else []
+            passed = [*passed, (step_days, count, error, timer)] if error <= SECOND else []
             if len(passed) == 3:
                 return passed[0]
         raise RuntimeError(f"{code} is not accurate at any step")
 
 
-def likelihood(arguments) -> None:
+def likelihood() -> None:
     print("| System | Judged | Code | Steps an orbit | Error, s | µs | Times ours in a batch |")
     print("|---|---|---|--:|--:|--:|--:|")
     for name, system in SYSTEMS.items():
@@ -198,59 +184,19 @@ def likelihood(arguments) -> None:
                 print(f"| {name} | {judged} | {label} | {figures} |", flush=True)
 
 
-def step_for_ttvfast(problem, draws) -> float:
-    """At the first draw."""
-    system, planets = problem.system, []
-    values = {name: one[0] for name, one in draws.items()}
-    for orbit in system.orbits:
-        mass, e, omega = (values[orbit[key]] for key in ("mass", "eccentricity", "omega"))
-        days = values[orbit["period"]] * DAYS_PER_YEAR
-        turns = (system.reference_mjd - values[orbit["conjunction_time"]]) / days
-        planets.append((mass, days, e, omega, 360 * (turns + conjunction_phase(e, omega))))
-    race = Race(problem.posterior, None, with_rebound.edge_on(1.0, planets))
-    least_error = system.terms["transit_times"].rows["transit_time_err"].min()
-    return race.longest_step(race.ttvfast, True, least_error / 10)[0]
-
-
-def masses(columns) -> str:
-    quantiles = np.percentile(columns / EARTH, [16, 50, 84], axis=0).T
-    return " | ".join(f"{middle:.2f} ({low:.2f} to {high:.2f})" for low, middle, high in quantiles)
-
-
-def fit(arguments) -> None:
-    target = yaml.safe_load(KEPLER_51)
-    result, seconds = timed_fit(target, PROJECT)
-    problem = build_problem(validate(Target, target, "Kepler-51"), PROJECT)
-    names, chains = problem.system.companions, result.to_arviz().posterior
-    size = least_ess(on_a_line(name, chains[name].values) for name in chains)
-    draws = {name: one.value for name, one in result.draws.items()}
-    print(
-        "\n| Fit of Kepler-51 | Effective samples | CPU seconds to our size | Times as long "
-        f"| {' | '.join(f'{name}, Earths' for name in names)} |\n|---|" + "--:|" * (3 + len(names))
-    )
-    found = masses(np.column_stack([draws[f"{name}.mass"] for name in names]))
-    print(f"| Ours, with no guess | {size:,.0f} | {seconds:.1f} | 1 | {found} |", flush=True)
-    draws = {name: one[:: len(one) // (4 * WALKERS)] for name, one in draws.items()}
-    log_prob, start = with_ttvfast.posterior(problem, draws, step_for_ttvfast(problem, draws))
-    for label, moves in MOVES.items():
-        options = {"walkers": WALKERS, "moves": moves, "vectorize": True}
-        chains, spent = run_chains(log_prob, start, arguments.peer_seconds, **options)
-        needed = spent * size / (reached := least_ess(chains.T))
-        found = masses(chains[len(chains) // 2 :, :, : len(names)].reshape(-1, len(names)))
-        figures = f"{reached:,.0f} | {needed:,.0f} | {needed / seconds:.1f} | {found}"
-        print(f"| TTVFast and emcee from the answer, {label} | {figures} |", flush=True)
+def fit() -> None:
+    report_fit("Kepler-51", KEPLER_51)
 
 
 def main() -> None:
     parts = {one.__name__: one for one in (likelihood, fit)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
-    parser.add_argument("--peer-seconds", type=float, default=300)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
     logging.disable(logging.WARNING)
     for name in arguments.parts:
-        parts[name](arguments)
+        parts[name]()
 
 
 if __name__ == "__main__":

@@ -5,8 +5,8 @@
 
 `bh3` needs kima from PyPI, whose example holds the transits and RVs. Both codes get the same wide
 priors and no guess. kima's run is doubled until it has spent its budget or has 4000 effective
-samples by its own count; if its last run found the orbit, the rest is extrapolated. "Offset" is
-how far its medians are from ours, in sigma.
+samples by its own count. Each run goes to its end. "Offset" is how far its medians are from ours,
+in sigma.
 
 `stars` draws stars all over the sky, with a planet or brown dwarf that Gaia may or may not see, and
 fits each with the default priors. Times are of the fit and its verdict, in one process.
@@ -97,9 +97,8 @@ def bh3(budget):
     folder = Path(find_spec("kima").origin).parent / "examples/GaiaBH3"
     seconds, converged, stored = timed_fit(BH3, folder)
     ours = [stored.draws[name] for name in ("b.period", "b.eccentricity", "parallax")]
-    print(f"| Code | CPU seconds | Effective samples | Offset | CPU seconds to {ESS} |")
-    print("|---|--:|--:|--:|--:|")
-    print(f"| `auto` | {seconds:.1f} | {'>' if converged else '<'} {ESS} | | {seconds:.1f} |")
+    print("| Code | CPU seconds | Effective samples | Offset |\n|---|--:|--:|--:|")
+    print(f"| `auto` | {seconds:.1f} | {'>' if converged else '<'} {ESS} | |")
     steps, spent, seconds, ess, found = 1000, 0.0, 0.0, 0, False
     while spent + 2 * seconds < budget and not (found and ess >= ESS):
         with ProcessPoolExecutor(1) as pool:
@@ -107,8 +106,7 @@ def bh3(budget):
         pairs = zip(ours, theirs, strict=True)
         offset = max(abs(np.median(a) - np.median(b)) / np.std(a) for a, b in pairs)
         found, spent, steps = offset < 1 and ess > 10, spent + seconds, 2 * steps
-        needed = f"{seconds * max(ESS / ess, 1):,.0f}" if found else "not yet at the posterior"
-        print(f"| kima | {seconds:.1f} | {ess} | {offset:.1f} | {needed} |", flush=True)
+        print(f"| kima | {seconds:.1f} | {ess} | {offset:.1f} |", flush=True)
 
 
 def star(generator, seed):

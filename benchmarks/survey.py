@@ -1,15 +1,13 @@
 """A survey in one folder: stars per hour, peak memory, and the time of a run with nothing to do.
 
-    python benchmarks/survey.py [--stars 10 100] [--idle 1000] [--cores 2] [--beside CHECKOUT]
+    python benchmarks/survey.py [--stars 100 1000] [--beside CHECKOUT] [--beside-stars 100]
 
 Each star has one planet, drawn at random, and 40 simulated RVs. It is fitted with the default
-settings, through to its report. With --beside, another built checkout fits the same stars. Memory
-is that of Snakemake and its stages, with shared pages counted once, read twice a second. The stars
-of an --idle folder are not fitted: each has links to the results of one that is, with receipts of
-its own.
+settings, through to its report. With --beside, another checkout fits the same stars, in the folders
+that have no more than --beside-stars. A larger one gets links to the results of a single star, with
+receipts of its own for each, which is enough to time a run with nothing to do.
 """
 
-import argparse
 import json
 import os
 import re
@@ -17,27 +15,16 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import time
 from collections import defaultdict
-from contextlib import chdir, suppress
-from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 from statistics import fmean
 
 import numpy as np
-import psutil
+from running import middle, parser_of_checkouts, snakemake
 
 from examples import PROJECT
 from exosoft_core.stages.planning.plan import Planner
 from exosoft_core.stages.receipts import read_receipt, write_receipt
-
-
-@dataclass(frozen=True)
-class Run:
-    seconds: float
-    peak_megabytes: float
-    output: str
 
 
 def write_stars(folder: Path, count: int) -> list[str]:
@@ -64,31 +51,17 @@ def write_stars(folder: Path, count: int) -> list[str]:
     return names
 
 
-def snakemake(folder: Path, cores: int, *arguments: str, checkout: Path = PROJECT) -> Run:
-    command = [checkout / ".venv/bin/snakemake", *arguments, "-s", checkout / "Snakefile"]
-    peak = 0
-    with tempfile.TemporaryFile("w+") as log:
-        start = time.perf_counter()
-        process = psutil.Popen(
-            [*command, "--cores", str(cores)], cwd=folder, stdout=log, stderr=subprocess.STDOUT
-        )
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                tree = [process, *process.children(recursive=True)]
-                peak = max(peak, sum(member.memory_full_info().pss for member in tree))
-            with suppress(psutil.TimeoutExpired):
-                process.wait(0.5)
-        seconds = time.perf_counter() - start
-        log.seek(0)
-        return Run(seconds, peak / 1e6, log.read())
+def idle_seconds(checkout: Path, folder: Path, cores: int) -> float:
+    """A run fails if it has to repeat the verdict on an unconverged star."""
 
+    def dates() -> list[float]:
+        return [log.stat().st_mtime for log in sorted(folder.glob("results/*/logs/*.log"))]
 
-def idle_seconds(folder: Path, cores: int, names: list[str], checkout: Path = PROJECT) -> float:
-    # An unconverged star has the default target give its verdict again, so ask only for the index.
-    run = snakemake(folder, cores, "results/index.html", checkout=checkout)
-    if "Nothing to be done" not in run.output:
-        sys.exit(f"{len(names)} stars: the run had work to do.\n{run.output[-3000:]}")
-    return run.seconds
+    before = dates()
+    runs = [snakemake(checkout, folder, cores=cores, may_fail=True) for _ in range(3)]
+    if dates() != before:
+        sys.exit("A run that should have had nothing to do ran a stage.")
+    return middle(runs).seconds
 
 
 def stage_seconds(folder: Path) -> dict[str, float]:
@@ -100,19 +73,17 @@ def stage_seconds(folder: Path) -> dict[str, float]:
     return {stage: fmean(values) for stage, values in times.items()}
 
 
-def measure_survey(folder: Path, count: int, cores: int, checkout: Path = PROJECT) -> None:
-    names = write_stars(folder, count)
-    run = snakemake(folder, cores, checkout=checkout)
+def fitted(checkout: Path, folder: Path, count: int, cores: int) -> str:
+    write_stars(folder, count)
+    run = snakemake(checkout, folder, cores=cores, memory_seconds=2, may_fail=True)
     if len(list(folder.glob("results/*/report.html"))) < count:
-        sys.exit(f"{count} stars: not all were fitted.\n{run.output[-3000:]}")
+        sys.exit(f"Of {count} stars, not all were fitted.")
     summaries = (json.loads(path.read_text()) for path in folder.glob("results/*/summary.json"))
     converged = sum(summary["converged"] for summary in summaries)
-    stages = ", ".join(f"{stage} {value:.1f}" for stage, value in stage_seconds(folder).items())
-    print(
-        f"| {count}{'' if checkout == PROJECT else ', beside'} | {converged} "
-        f"| {3600 * count / run.seconds:.0f} | {run.peak_megabytes:.0f} "
-        f"| {idle_seconds(folder, cores, names, checkout):.1f} | {stages} |",
-        flush=True,
+    stages = ", ".join(f"{stage} {value:.2f}" for stage, value in stage_seconds(folder).items())
+    return (
+        f"{converged} | {3600 * count / run.seconds:.0f} | {run.cpu_seconds / count:.2f} "
+        f"| {run.peak_megabytes:.0f} | {stages}"
     )
 
 
@@ -121,39 +92,43 @@ def link_if_large(source: str, destination: str) -> None:
     (os.link if Path(source).stat().st_size > 1e5 else shutil.copy2)(source, destination)
 
 
-def measure_idle(folder: Path, count: int, cores: int) -> None:
-    first, *others = names = write_stars(folder, count)
-    snakemake(folder, cores, f"results/{first}/report.html")
-    results = folder / "results"
-    with chdir(folder):
-        planner = Planner()
-        for name in others:
-            shutil.copytree(results / first, results / name, copy_function=link_if_large)
-            for settings in planner.plan(name).stages.values():
-                copied = read_receipt(results / name / settings["receipt"]["file"])
-                write_receipt(results / name, settings["receipt"], settings["key"], copied.files)
-    snakemake(folder, cores, "results/index.html")
-    print(f"| {count} | | | | {idle_seconds(folder, cores, names):.1f} | |", flush=True)
+def link_results(first: str, *others: str) -> None:
+    """In the working folder, by the Python of the checkout that is to read the receipts."""
+    results, planner = Path("results"), Planner()
+    for name in others:
+        shutil.copytree(results / first, results / name, copy_function=link_if_large)
+        for settings in planner.plan(name).stages.values():
+            copied = read_receipt(results / name / settings["receipt"]["file"])
+            write_receipt(results / name, settings["receipt"], settings["key"], copied.files)
+
+
+def linked(checkout: Path, folder: Path, count: int, cores: int) -> str:
+    names = write_stars(folder, count)
+    snakemake(checkout, folder, f"results/{names[0]}/report.html", cores=cores)
+    program = "import sys, survey; survey.link_results(*sys.argv[1:])"
+    environment = os.environ | {"PYTHONPATH": str(PROJECT / "benchmarks")}
+    command = [checkout / ".venv/bin/python", "-c", program, *names]
+    subprocess.run(command, cwd=folder, env=environment, check=True)
+    snakemake(checkout, folder, cores=cores)
+    return "linked | | | |"
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--stars", type=int, nargs="*", default=[10, 100])
-    parser.add_argument("--idle", type=int, nargs="*", default=[1000])
-    parser.add_argument("--cores", type=int, default=2)
-    parser.add_argument("--beside", type=Path, help="another checkout, in which `make` has run")
+    parser = parser_of_checkouts(__doc__)
+    parser.add_argument("--stars", type=int, nargs="+", default=[100, 1000])
+    parser.add_argument("--beside-stars", type=int, default=100)
+    parser.add_argument("--linked", action="store_true", help="link the results in every folder")
     arguments = parser.parse_args()
-    os.environ["SLURM_CONF"] = os.devnull
-    print("| Stars | Converged | Stars per hour | Peak MB | Nothing to do, s | Stages, s a star |")
-    print("|---|---|---|---|---|---|")
-    measures = [(measure_survey, arguments.stars), (measure_idle, arguments.idle)]
-    if arguments.beside:
-        beside = partial(measure_survey, checkout=arguments.beside.resolve())
-        measures.insert(1, (beside, arguments.stars))
-    for measure, counts in measures:
-        for count in counts:
-            with tempfile.TemporaryDirectory() as folder:
-                measure(Path(folder), count, arguments.cores)
+    print("| Stars | Checkout | Converged | Stars an hour | CPU s a star | Peak MB ", end="")
+    print("| Stages, s a star | Nothing to do, s |\n|--:|---|--:|--:|--:|--:|---|--:|")
+    for count in arguments.stars:
+        for checkout in arguments.checkouts:
+            is_fitted = checkout == PROJECT or count <= arguments.beside_stars
+            fill = fitted if is_fitted and not arguments.linked else linked
+            with tempfile.TemporaryDirectory() as name:
+                figures = fill(checkout, Path(name), count, arguments.cores)
+                idle = idle_seconds(checkout, Path(name), arguments.cores)
+            print(f"| {count:,} | {checkout.name} | {figures} | {idle:.1f} |", flush=True)
 
 
 if __name__ == "__main__":

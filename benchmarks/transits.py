@@ -1,6 +1,6 @@
-"""A light curve beside batman and exoplanet-core, a fit beside batman with emcee, and how it grows.
+"""A light curve beside batman and exoplanet-core, a whole fit, and how its cost grows.
 
-    python benchmarks/transits.py [curve] [fit] [growth] [--peer-seconds 60] [--rows 10000 ...]
+    python benchmarks/transits.py [curve] [fit] [growth] [--rows 10000 ...]
 
 Needs batman-package and exoplanet-core from PyPI, and Linux. All times are CPU times on one core.
 
@@ -8,9 +8,7 @@ A curve is the likelihood of one point: fluxes good to 1 ppm, and their chi-squa
 integrate each exposure with the fewest Gauss-Legendre nodes that reach that. Ours is timed in a
 batch of points that differ as a posterior's do, which is how a fit calls it.
 
-Our fit of WASP-6 runs from the files to the summary, with no guess. batman's log posterior is given
-to emcee's ensemble, whose walkers start as draws of our posterior, so it pays for no search and no
-burn-in. "Offset" is how far its medians end from ours, in sigma: a check on the set-up.
+A fit runs from the files to the summary, with no guess.
 """
 
 import argparse
@@ -31,19 +29,14 @@ import batman
 import exoplanet_core
 import numpy as np
 import yaml
-from peers import with_batman
-from sampling import least_ess, measure_chains
 
 import exosoft_core
 from examples import PROJECT
-from exosoft_core.assembly.building import build_problem
 from exosoft_core.assembly.problem import Problem
 from exosoft_core.core.model.observations import Observations
 from exosoft_core.core.orbits.transits import scaled_axis
-from exosoft_core.core.samplers.diagnostics import on_a_line
 from exosoft_core.settings.loading import validate
 from exosoft_core.settings.schema import SystemSettings
-from exosoft_core.settings.target import Target
 
 MINUTE, START_MJD, ERROR = 1 / 1440, 58000.0, 1e-3
 DAYS, MIDDLE_MJD, RATIO, IMPACT, Q1, Q2 = 3.5, 58001.3, 0.1, 0.3, 0.4, 0.35
@@ -176,19 +169,14 @@ def timed_fit(target: dict, folder: Path):
     return result, time.process_time() - began
 
 
+def report_fit(name: str, target: str) -> None:
+    result, seconds = timed_fit(yaml.safe_load(target), PROJECT)
+    verdict = "converged" if result.converged else "NOT CONVERGED"
+    print(f"\n{name}: {verdict} in {seconds:.1f} CPU seconds.", flush=True)
+
+
 def fit(arguments) -> None:
-    target = yaml.safe_load(WASP_6)
-    result, seconds = timed_fit(target, PROJECT)
-    draws = {name: one.value for name, one in result.draws.items()}
-    chains = result.to_arviz().posterior
-    size = least_ess(on_a_line(name, chains[name].values) for name in chains)
-    problem = build_problem(validate(Target, target, "WASP-6"), PROJECT)
-    rate, offset = measure_chains(*with_batman.posterior(problem, draws), arguments.peer_seconds)
-    print("\n| Fit of WASP-6 | Effective samples | CPU seconds | Times as long | Offset |")
-    print(f"|---|--:|--:|--:|--:|\n| Ours, with no guess | {size:,.0f} | {seconds:.1f} | 1 | |")
-    for count in (size, 4000):
-        figures = f"{count:,.0f} | {count / rate:,.0f} | {count / rate / seconds:.1f} | {offset}"
-        print(f"| batman and emcee, from the answer | {figures} |", flush=True)
+    report_fit("WASP-6", WASP_6)
 
 
 def fit_in_a_new_process(folder: Path) -> tuple[float, float, float]:
@@ -224,7 +212,6 @@ def main() -> None:
     parts = {one.__name__: one for one in (curve, fit, growth)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
-    parser.add_argument("--peer-seconds", type=float, default=60)
     parser.add_argument("--rows", type=int, nargs="+", default=[10**4, 10**5, 10**6])
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")

@@ -1,24 +1,19 @@
 """How long a user waits, from a YAML to summary.json and to report.html, with no guess.
 
-    python benchmarks/waiting.py [--beside CHECKOUT] [--repeats 3] [--folder DIR] [TARGET ...]
+    python benchmarks/waiting.py [--beside CHECKOUT] [--repeats 5] [--folder DIR] [TARGET ...]
 
 Fits the project's examples and three simulated systems of several planets, or the targets of the
-working folder DIR. With --beside, another built checkout fits each of them too, by turns. The last
-column is then the ratio of what the two add to a Snakemake run of one rule that does nothing.
+working folder DIR. With --beside, another checkout fits each of them too, by turns. The last two
+columns are CPU times, in units of a Snakemake run of one rule that does nothing: what the summary
+adds to such a run, and what the report adds to the summary. All are medians.
 """
 
-import argparse
 import json
-import os
-import resource
 import shutil
-import subprocess
 import tempfile
-import time
-from itertools import product
 from pathlib import Path
-from statistics import median
-from typing import NamedTuple
+
+from running import Run, empty_run, middle, parser_of_checkouts, snakemake
 
 from examples import PROJECT
 
@@ -61,26 +56,7 @@ def simulated(planets: list[tuple[float, float, float]], counts: list[int]) -> d
     }
 
 
-class Wait(NamedTuple):
-    seconds: float
-    cpu_seconds: float
-    converged: bool = True
-
-
-def timed(command: list, folder: Path) -> Wait:
-    before, start = resource.getrusage(resource.RUSAGE_CHILDREN), time.perf_counter()
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
-    seconds, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN)
-    return Wait(seconds, sum(after[:2]) - sum(before[:2]))
-
-
-def trivial_seconds(cores: int) -> float:
-    with tempfile.TemporaryDirectory() as name:
-        Path(name, "Snakefile").write_text("rule one:\n  output: 'one'\n  shell: 'touch one'\n")
-        return timed([PROJECT / ".venv/bin/snakemake", "--cores", str(cores)], Path(name)).seconds
-
-
-def wait(checkout: Path, source: Path, target: str, result: str, cores: int) -> Wait:
+def wait(checkout: Path, source: Path, target: str, result: str, cores: int) -> Run:
     with tempfile.TemporaryDirectory() as name:
         folder, results = Path(name), f"results/{target}"
         for part in ("config", "data"):
@@ -88,46 +64,41 @@ def wait(checkout: Path, source: Path, target: str, result: str, cores: int) -> 
         if target in SYSTEMS:
             text = json.dumps(simulated(*SYSTEMS[target]))
             (folder / f"config/targets/{target}.yaml").write_text(text)
-        command = [checkout / ".venv/bin/snakemake", f"{results}/{result}", "--cores", str(cores)]
-        taken = timed([*command, "-s", checkout / "Snakefile"], folder)
-        summary = json.loads((folder / results / "summary.json").read_bytes())
-    return taken._replace(converged=summary["converged"])
+        taken = snakemake(checkout, folder, f"{results}/{result}", cores=cores)
+        if not json.loads((folder / results / "summary.json").read_bytes())["converged"]:
+            print(f"{target} has not converged in {checkout.name}.")
+    return taken
 
 
-def middle(waits: tuple[Wait, ...]) -> Wait:
-    seconds, cpu_seconds, converged = zip(*waits, strict=True)
-    return Wait(median(seconds), median(cpu_seconds), all(converged))
+def turn(checkout: Path, source: Path, target: str, cores: int) -> list[Run]:
+    results = ("summary.json", "report.html")
+    return [
+        empty_run(checkout, cores),
+        *(wait(checkout, source, target, result, cores) for result in results),
+    ]
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--beside", type=Path, help="another checkout, in which `make` has run")
+    parser = parser_of_checkouts(__doc__)
     parser.add_argument("--folder", type=Path)
-    parser.add_argument("--cores", type=int, default=2)
-    parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--results", type=str.split, default=["summary.json", "report.html"])
+    parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("targets", nargs="*")
     arguments = parser.parse_args()
-    os.environ["SLURM_CONF"] = os.devnull
-    source = arguments.folder or PROJECT
+    source, checkouts = arguments.folder or PROJECT, arguments.checkouts
     found = sorted(path.stem for path in source.glob("config/targets/*.yaml"))
-    checkouts = [PROJECT, *([arguments.beside.resolve()] if arguments.beside else [])]
-    idle = median(trivial_seconds(arguments.cores) for _ in range(5))
-    print(f"A run of one trivial rule takes {idle:.2f} s.\n")
-    print("| Target | Result |" + " Seconds | CPU seconds |" * len(checkouts) + " Ratio |")
-    print("|---|---|" + "--:|--:|" * len(checkouts) + "--:|")
-    targets = arguments.targets or found + list(SYSTEMS) * (not arguments.folder)
-    for target, result in product(targets, arguments.results):
+    print("| Target | Checkout | Empty run, s | Summary, s | Report, s | Summary adds ", end="")
+    print("| Report adds |\n|---|---|" + "--:|" * 5)
+    for target in arguments.targets or found + list(SYSTEMS) * (not arguments.folder):
         turns = [
-            [wait(checkout, source, target, result, arguments.cores) for checkout in checkouts]
+            [turn(checkout, source, target, arguments.cores) for checkout in checkouts]
             for _ in range(arguments.repeats)
         ]
-        waits = [middle(own) for own in zip(*turns, strict=True)]
-        cells = [
-            f"{wall:.1f}{'' if ok else ', unconverged'} | {cpu:.1f}" for wall, cpu, ok in waits
-        ]
-        ratio = (waits[0].seconds - idle) / (waits[-1].seconds - idle)
-        print(f"| {target} | {result} | {' | '.join(cells)} | {ratio:.2f} |", flush=True)
+        for checkout, own in zip(checkouts, zip(*turns, strict=True), strict=True):
+            runs = [middle(one) for one in zip(*own, strict=True)]
+            empty, summary, report = (run.cpu_seconds for run in runs)
+            seconds = " | ".join(f"{run.seconds:.1f}" for run in runs)
+            added = f"{summary / empty - 1:.2f} | {(report - summary) / empty:.2f}"
+            print(f"| {target} | {checkout.name} | {seconds} | {added} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -57,9 +57,3 @@ def posterior(problem, draws):
     chains = sampler.MCMC(model, num_temps=1, num_walkers=2)
     start = np.column_stack([values[label] for label in model.labels])
     return lambda point: chains._logl(point, include_logp=True), start
-
-
-def rejection_sampler(problem):
-    """OFTI, as a function that tries this many orbits and says how many it kept."""
-    ofti = sampler.OFTI(_system(problem))
-    return lambda count: len(ofti.reject(ofti.prepare_samples(count))[0])

@@ -10,9 +10,7 @@ import numpy as np
 import rebound
 from ttvfast import _ttvfast
 
-from exosoft_core.core.orbits.constants import DAYS_PER_YEAR
-from exosoft_core.core.orbits.elements import conjunction_phase
-from peers.with_rebound import GRAVITY, edge_on
+from peers.with_rebound import GRAVITY
 
 _EVENT = np.dtype([("planet", "i4"), ("count", "i4"), ("days", "f8"), ("on_sky", "f8", 2)])
 _JACOBI = 0
@@ -84,50 +82,3 @@ class Transits:
     def __call__(self, parameters):
         self._fill(parameters)
         return self._signs * self._table[self._rows]
-
-
-def posterior(problem, draws, step_days: float):
-    """With our priors, for all walkers at once.
-
-    A planet has its mass, days, conjunction, and the root of its eccentricity times the cosine and
-    the sine of omega. Its elements are TTVFast's own, which differ from ours by the masses' ratios.
-    """
-    system, rows = problem.system, problem.system.terms["transit_times"].rows
-    star_mass, free = system.layout.fixed["primary.mass"], system.layout.free
-    heaviest, most_eccentric = (
-        np.array([free[orbit[key]].high for orbit in system.orbits])
-        for key in ("mass", "eccentricity")
-    )
-    mass, days, e, omega, mjd = (
-        np.column_stack([draws[orbit[key]] for orbit in system.orbits])
-        for key in ("mass", "period", "eccentricity", "omega", "conjunction_time")
-    )
-    days = days * DAYS_PER_YEAR
-    mean = 360 * (conjunction_phase(e, omega) + (system.reference_mjd - mjd) / days)
-    ours = np.stack([mass, days, e, omega, mean], axis=-1)
-    theirs = np.array([elements_of(edge_on(star_mass, one)) for one in ours])
-    mass, days, e, omega, mean = np.moveaxis(theirs, -1, 0)
-    usual = np.median(mjd, axis=0) - system.reference_mjd
-    lags = days * (conjunction_phase(e, omega) - mean / 360)
-    lags -= days * np.rint((lags - usual) / days)
-    shape = np.sqrt(e) * np.exp(1j * np.radians(omega))
-    start = np.hstack([mass, days, lags, shape.real, shape.imag])[(e < most_eccentric).all(axis=1)]
-    planets = np.array([system.companions.index(body) for body in rows["body"]])
-    measured, errors = rows["transit_time"] - system.reference_mjd, rows["transit_time_err"]
-    model = Transits(packed(star_mass, theirs[0]), step_days, planets, measured)
-
-    def log_prob(points):
-        mass, days, lags, cosine, sine = np.split(points, 5, axis=1)
-        e, omega = cosine**2 + sine**2, np.degrees(np.arctan2(sine, cosine))
-        is_inside = ((mass > 0) & (mass < heaviest) & (e < most_eccentric)).all(axis=1)
-        mean = 360 * (conjunction_phase(np.minimum(e, 0.9), omega) - lags / days)
-        parameters = packed(star_mass, np.stack([mass, days, e, omega, mean], axis=-1))
-        predicted = np.full((len(points), len(measured)), np.inf)
-        for walker in np.flatnonzero(is_inside):
-            predicted[walker] = model(parameters[walker])
-        deviance = np.sum(((measured - predicted) / errors) ** 2, axis=1)
-        return np.nan_to_num(-deviance / 2, nan=-np.inf, neginf=-np.inf) - 2 * np.log(days).sum(
-            axis=1
-        )
-
-    return log_prob, start
