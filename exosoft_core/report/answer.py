@@ -48,7 +48,7 @@ class _Companion:
     def size_key(self) -> str | None:
         return next((key for key in list(_QUANTITIES)[:3] if self.entry(key)), None)
 
-    def quantity(self, key: str) -> Phrase:
+    def quantity(self, key: str, article: str = "a") -> Phrase:
         name, entry = f"{self.orbit.name}.{key}", self.entry(key)
         assert entry is not None
         whole, unit = self.summary["parameters"][name], quoting.units_of(self.summary)[name]
@@ -59,23 +59,31 @@ class _Companion:
             link = "fixed at" if whole["fixed"] else "of"
             value = number(quoting.quoted(entry, unit))
             aside = " (decided by the prior)" * (whole.get("decided_by") == "prior")
-        return joined([f"a {_QUANTITIES[key]} {link} ", value, " ", unit_phrase(unit), aside])
+        return joined(
+            [f"{article} {_QUANTITIES[key]} {link} ", value, " ", unit_phrase(unit), aside]
+        )
 
     @property
-    def nature(self) -> str:
-        """By the 95 % interval of its mass."""
+    def classes(self) -> list[str]:
+        """What it may be, by the 95 % interval of its mass. None if that is too open."""
         key = self.size_key
         entry = self.entry(key) if key in ("mass", "minimum_mass") else None
         if entry is None or self.orbit.name in self.summary.get("doubts", ()):
-            return "has"
+            return []
         low, high = entry["interval_95"]
         if limit := quoting.limit_of(entry):
             low, high = (0, limit[1]) if limit[0] == "<" else (limit[1], np.inf)
         first, last = np.searchsorted(_LEAST_MASSES, [low, high]).tolist()
-        if first == 0 and last > 1:
-            return "has"
-        names = " or ".join([*_CLASSES[first : min(last, 2)], _CLASSES[last]])
-        return f"is{', by its minimum mass,' * (key != 'mass' and last < 2)} {names} with"
+        return [] if first == 0 and last > 1 else [*_CLASSES[first : min(last, 2)], _CLASSES[last]]
+
+    def _described(self, keys: list[str]) -> list[Phrase | str]:
+        classes, quantities = self.classes, [*map(self.quantity, keys)]
+        if not classes:
+            return ["has ", listed(quantities)]
+        nature = f"is {' or '.join(classes)}"
+        if keys[0] == "mass" or classes[-1] in _CLASSES[2:]:  # a tilt would leave a star a star
+            return [f"{nature} with ", listed(quantities)]
+        return [f"{nature} by ", self.quantity(keys[0], "its"), ", with ", listed(quantities[1:])]
 
     def _sigmas(self) -> float:
         """How far its pull is from none. 0 where that was not left to the data."""
@@ -116,7 +124,7 @@ class _Companion:
             limits = joined(["; the data allow ", *map(self.quantity, size)]) if size else ""
             return joined([f"{name} is not detected", limits, "."])
         keys = [*size, *(key for key in ("radius", "period") if self.entry(key))]
-        parts: list[Phrase | str] = [f"{name} {self.nature} ", listed([*map(self.quantity, keys)])]
+        parts: list[Phrase | str] = [f"{name} ", *self._described(keys)]
         if modes := summary["modes"]:
             weight = percentage(modes[0]["weight"])
             parts.append(f", in the likeliest of {len(modes)} solutions ({weight} %)")

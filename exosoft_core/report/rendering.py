@@ -1,9 +1,11 @@
 """Filling in the pages' templates, which escape whatever is not marked as HTML."""
 
+import re
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 _ENVIRONMENT = Environment(
     loader=FileSystemLoader(Path(__file__).with_name("templates")),
@@ -13,6 +15,14 @@ _ENVIRONMENT = Environment(
     lstrip_blocks=True,
     keep_trailing_newline=True,
 )
+
+
+def _with_code(text: str) -> Markup:
+    """Messages put what the user is to type between backticks."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(text)))
+
+
+_ENVIRONMENT.filters["with_code"] = _with_code
 
 
 def compile_templates() -> None:

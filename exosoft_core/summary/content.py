@@ -1,5 +1,6 @@
 """The content of summary.json: a fit reduced to a verdict, warnings, medians and intervals."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
@@ -31,6 +32,9 @@ from exosoft_core.settings.outputs import Checks
 from exosoft_core.summary import checked, general
 from exosoft_core.summary.contributors import harmless_bounds, remarks_on
 from exosoft_core.summary.remarks import STAKES, Caption, Concern, Draft
+
+_OF_OMITTED_ROWS = re.compile(r" rows (is|are) left out: |skipped, having no ")
+"""Warnings about the input are stored as text. These only count empty or unwanted rows."""
 
 FORMAT_VERSION = 1
 
@@ -200,7 +204,8 @@ def _warnings(draft: Draft, influence: Influence | None) -> Iterator[str]:
         yield from general.warnings(draft, harmless_bounds(), explained=bool(causes))
         yield from chain.from_iterable(one.warnings(draft) for one in parts)
         yield from checked.warnings(draft, None if causes else influence)
-    yield from draft.stored.problem.warnings
+    for warning in draft.stored.problem.warnings:
+        yield Concern(warning, "nothing" if _OF_OMITTED_ROWS.search(warning) else "conclusion")
 
 
 def _by_stake(warnings: list[str]) -> Json:

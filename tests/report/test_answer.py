@@ -9,7 +9,9 @@ from model.systems import fitted, problem_of, rv
 from results import fits
 from samplers.skies import orbit, star, velocities
 
+from exosoft_core.reading.ingest import read_entries
 from exosoft_core.report.answer import answer, lead_figure, warnings_by_stake
+from exosoft_core.settings.data import DataEntry
 
 DRAWN = ["orbit", "rv", "rv_phase", "detection_limits", "marginals"]
 
@@ -25,11 +27,11 @@ def rv_star(mass, period="61 d", **settings):
 @pytest.mark.parametrize(
     ("jupiters", "nature"),
     [
-        (1, "is, by its minimum mass, a planet"),
-        (13, "is, by its minimum mass, a planet or a brown dwarf"),
-        (40, "is, by its minimum mass, a brown dwarf"),
-        (200, "is a star"),
-        (900, "is a star or a stellar remnant"),
+        (1, "is a planet by its"),
+        (13, "is a planet or a brown dwarf by its"),
+        (40, "is a brown dwarf by its"),
+        (200, "is a star with a"),
+        (900, "is a star or a stellar remnant with a"),
     ],
 )
 def test_a_companion_is_named_by_its_mass_and_has_its_true_numbers(jupiters, nature):
@@ -37,7 +39,7 @@ def test_a_companion_is_named_by_its_mass_and_has_its_true_numbers(jupiters, nat
     [sentence] = said(stored)
     value = r"([\d.]+) (?:\+- |\+[\d.]+ -)([\d.]+) (\w+)"
     found = re.fullmatch(
-        f"b {nature} with a minimum mass of {value} and a period of {value}; its pull is "
+        f"b {nature} minimum mass of {value}(?: and|, with) a period of {value}; its pull is "
         r"measured at (\d+) sigma\.",
         sentence,
     )
@@ -97,3 +99,19 @@ def test_warnings_are_ordered_by_what_they_may_change():
     assert "presses against" in of_values and "Far from" in harmless
     del summary["warnings_may_change"]  # as in an older summary
     assert list(warnings_by_stake(summary).values()) == [summary["warnings"]]
+
+
+def test_rows_that_are_only_counted_change_no_conclusion(tmp_path):
+    (tmp_path / "rv.csv").write_text("mjd,rv,rv_err\n58000,1,1\n58001,,\n58002,2,1\n")
+    fluxes = [f"{58000 + n / 100},{'nan' if n == 3 else 1 + n % 3 / 1e4},1e-4" for n in range(30)]
+    (tmp_path / "flux.csv").write_text("\n".join(["mjd,flux,flux_err", *fluxes]))
+    entries = {
+        "rv": DataEntry(file="rv.csv", unit="m/s"),
+        "flux": DataEntry(file="flux.csv", kind="light_curve", exposure=0.001),
+    }
+    counts = read_entries(entries, tmp_path).warnings
+    problem = replace(problem_of("{}", fits.noise_rows()), warnings=counts)
+    assert len(counts) == 2
+    assert {*counts} <= {
+        *warnings_by_stake(fits.summary_of(fitted(problem)))["These are worth a look"]
+    }
