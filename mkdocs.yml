@@ -46,25 +46,36 @@ nav:
   - Describing a star:
       - settings.md
       - data.md
-      - transits.md
-      - gaia.md
       - priors.md
       - noise.md
       - search.md
+      - transits.md
+      - gaia.md
       - systems.md
       - dynamics.md
+      - simulation.md
+      - import.md
   - Reading a fit:
+      - verdict.md
       - results.md
-      - checks.md
       - figures.md
+      - checks.md
+      - model.md
       - python.md
   - Running:
       - workflow.md
       - cluster.md
-      - exosoft.md
-  - How it works:
-      - model.md
-      - samplers.md
-      - verification.md
+  - Measurements:
       - performance.md
+      - validation.md
+  - For developers:
       - contributing.md
+      - developers/formats.md
+      - developers/other-samplers.md
+      - developers/models.md
+      - developers/samplers.md
+      - developers/search.md
+      - developers/checks.md
+      - developers/reading.md
+      - developers/workflow.md
+      - developers/paper.md

@@ -10,6 +10,7 @@ summary.json. An offset is ours less theirs at the 16th, 50th and 84th percentil
 
 import argparse
 import json
+import sys
 import tempfile
 from pathlib import Path
 
@@ -47,8 +48,11 @@ def by_radvel(setup: Path, programs: Path, folder: Path) -> tuple[Run, dict]:
 
 
 def by_orvara(setup: Path, programs: Path, folder: Path) -> tuple[Run, dict]:
-    taken = timed([programs / "fit_orbit", setup, "--output-dir", folder], Path.cwd())
-    table = fits.getdata(next(folder.glob("*_chain000.fits")), 1)
+    command = [programs / "fit_orbit", setup, "--output-dir", folder]
+    taken = timed(command, Path.cwd(), may_fail=True)  # its status is 1 when all is well, too
+    if not (chains := list(folder.glob("*_chain000.fits"))):
+        sys.exit(f"fit_orbit wrote no chain. Run it on {setup} to see why.")
+    table = fits.getdata(chains[0], 1)
     chain = {name: table[name][:, table[name].shape[1] // 2 :].ravel() for name in table.names}
     draws = {("primary", "mass"): chain["mpri"]}
     for number in (number for number in range(10) if f"msec{number}" in chain):

@@ -1,4 +1,4 @@
-"""The manual lists every key, since each is public."""
+"""The users' pages list every key, since each is public."""
 
 from pathlib import Path
 
@@ -8,9 +8,7 @@ DOCS = Path(__file__).parents[2] / "docs"
 
 
 def test_every_key_is_in_the_manual():
-    manual = "".join(
-        (DOCS / f"{page}.md").read_text("utf-8") for page in ("settings", "data", "gaia")
-    )
+    manual = "".join(page.read_text("utf-8") for page in DOCS.glob("*.md"))
     schema = target_schema()
     sections = (schema, *schema["$defs"].values())
     keys = {key for section in sections for key in section.get("properties", ())}
