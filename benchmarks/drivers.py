@@ -6,6 +6,7 @@ A RadVel setup gets `radvel fit` and `radvel mcmc`, with their defaults. An orva
 `fit_orbit`, in the present folder, and the first half of its chain is dropped. BIN is the folder of
 those programs and of their Python. Our time is of `exosoft import` and of Snakemake up to
 summary.json. An offset is ours less theirs at the 16th, 50th and 84th percentiles, in our sigmas.
+Their "drift" is the median of the later half of their draws less that of the earlier, likewise.
 """
 
 import argparse
@@ -53,7 +54,7 @@ def by_orvara(setup: Path, programs: Path, folder: Path) -> tuple[Run, dict]:
     if not (chains := list(folder.glob("*_chain000.fits"))):
         sys.exit(f"fit_orbit wrote no chain. Run it on {setup} to see why.")
     table = fits.getdata(chains[0], 1)
-    chain = {name: table[name][:, table[name].shape[1] // 2 :].ravel() for name in table.names}
+    chain = {name: table[name][:, table[name].shape[1] // 2 :].T.ravel() for name in table.names}
     draws = {("primary", "mass"): chain["mpri"]}
     for number in (number for number in range(10) if f"msec{number}" in chain):
         draws[number, "mass"] = chain[f"msec{number}"]
@@ -86,9 +87,9 @@ def compare(setup: Path, programs: Path) -> None:
         entry = summary["parameters"][name]
         (low, high), median = entry["interval_68"], entry["median"]
         offsets = ([low, median, high] - np.percentile(values, [16, 50, 84])) / (high - low) * 2
-        print(
-            f"  {name:24} {median:10.5g} {' '.join(f'{one:+.2f}' for one in offsets)}", flush=True
-        )
+        drift = np.diff([np.median(one) for one in np.array_split(np.asarray(values), 2)])[0]
+        figures = " ".join(f"{one:+.2f}" for one in offsets)
+        print(f"  {name:24} {median:10.5g} {figures}, drift {drift / (high - low) * 2:+.2f}")
 
 
 def main() -> None:
