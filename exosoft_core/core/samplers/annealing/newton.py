@@ -3,6 +3,7 @@
 With many companions this takes a hundredth of the evaluations that a random walk needs.
 """
 
+from functools import reduce
 from itertools import combinations
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ from exosoft_core.core.samplers.lanes import conditional_widths
 _MOST_STEPS, _MOST_VALUES = 30, 2_000_000
 _HOPELESS = 20.0
 """How far below the best, in the log, a climb is given up."""
+_ROUNDED = 1e-10
+"""A difference that is a smaller share of its terms is mostly rounding."""
 _DAMPINGS = np.array([0, 0, 0, 1e-5, 1e-4, 1e-3, 1e-2, 1e-1, 1, 30])
 _LENGTHS = np.array([1, 2.5, 0.3, 1, 1, 1, 1, 1, 1, 1])
 
@@ -43,6 +46,20 @@ class Summit(NamedTuple):
         return bool(offset @ self.precision @ offset < 4 + len(offset) / 2)
 
 
+def _profiled(whitened: list[Array], priors: Array) -> Array:
+    """The information in the first columns, once the last, with these precisions, are fitted."""
+    both = reduce(np.add, (one.T @ one for one in whitened))
+    size = len(both) - len(priors)
+    shared = both[size:, :size]
+    taken = np.linalg.solve(both[size:, size:] + priors, shared)
+    left = both[:size, :size] - shared.T @ taken
+    if np.all(left.diagonal() >= _ROUNDED * both.diagonal()[:size]):
+        return left
+    # The line through a very slow orbit takes up nearly all of it. Squares cannot go negative.
+    residuals = np.vstack([one[:, :size] - one[:, size:] @ taken for one in whitened])
+    return residuals.T @ residuals + taken.T @ priors @ taken
+
+
 def _information(coordinates: Coordinates, positions: Array, along: Columns) -> Array:
     """[position, coordinate, coordinate]: Fisher's, of the model, with the linear terms free."""
     posterior, size = coordinates.posterior.abridged, positions[:, along].shape[1]
@@ -63,15 +80,9 @@ def _information(coordinates: Coordinates, positions: Array, along: Columns) -> 
     for point, predicted, own in zip(points, predictions, derivatives, strict=True):
         values = system.layout.fixed | dict(zip(posterior.names, point.tolist(), strict=True))
         values |= {name: values[source] for name, source in system.layout.tied.items()}
-        columns, both = np.hstack([own.T, design]), np.zeros(2 * [size + len(names)])
-        for noise in system.noises:
-            covariance = noise.rough_covariance(values, predicted)
-            white = covariance.whiten(columns[covariance.entries])
-            both += white.T @ white
-        shared = both[size:, :size]
-        found.append(
-            both[:size, :size] - shared.T @ np.linalg.solve(both[size:, size:] + priors, shared)
-        )
+        covariances = [noise.rough_covariance(values, predicted) for noise in system.noises]
+        columns = np.hstack([own.T, design])
+        found.append(_profiled([one.whiten(columns[one.entries]) for one in covariances], priors))
     return np.array(found)
 
 
