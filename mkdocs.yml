@@ -77,5 +77,6 @@ nav:
       - developers/search.md
       - developers/checks.md
       - developers/reading.md
+      - developers/figures.md
       - developers/workflow.md
       - developers/paper.md
