@@ -19,7 +19,7 @@ import numpy as np
 import pandas
 import yaml
 from astropy.io import fits
-from running import Run, timed
+from running import Run, snakemake, timed
 
 from examples import PROJECT
 
@@ -68,8 +68,7 @@ def by_us(setup: Path, programs: Path, folder: Path) -> tuple[Run, dict, list[st
     """With the summary, and the companions in the setup's order."""
     target = folder / "config/targets/star.yaml"
     importing = [OURS / "exosoft", "import", setup, "--python", programs / "python", "-o", target]
-    fitting = [OURS / "snakemake", "results/star/summary.json", "--cores", "2"]
-    taken = total(timed(importing, folder), timed([*fitting, "-s", PROJECT / "Snakefile"], folder))
+    taken = total(timed(importing, folder), snakemake(PROJECT, folder, "results/star/summary.json"))
     names = list(yaml.safe_load(target.read_text())["companions"])
     return taken, json.loads((folder / "results/star/summary.json").read_bytes()), names
 

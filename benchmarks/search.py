@@ -20,15 +20,14 @@ over the range of the RVs.
 
 import argparse
 import json
-import resource
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
 import yaml
+from running import timed
 
 from examples import PROJECT
 from exosoft_core.assembly.building import build_problem
@@ -65,14 +64,10 @@ def is_right(found: list[float], periods: list[float]) -> bool:
 
 
 def ours(folder: Path, periods: list[float]) -> float | None:
-    before, start = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]), time.monotonic()
     output = "results/star/summary.json"
-    command = [sys.executable, "-m", "snakemake", output, "--cores", "1", "-d", folder]
-    done = subprocess.run([*command, "-s", PROJECT / "Snakefile"], capture_output=True, text=True)
-    if done.returncode:
-        sys.exit(done.stderr)
-    seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
-    summary, clock = json.loads((folder / output).read_bytes()), time.monotonic() - start
+    command = [sys.executable, "-m", "snakemake", output, "--cores", "1"]
+    clock, seconds, _ = timed([*command, "-s", PROJECT / "Snakefile"], folder)
+    summary = json.loads((folder / output).read_bytes())
     found = [one["period_days"] for one in summary["search"]["signals"] if one["companion"]]
     print(
         f"exosoft-core: {seconds:.0f} CPU s ({clock:.0f} s on the clock), "
