@@ -5,11 +5,9 @@
 Times are CPU times. Ours is the cost within a batch, which is how a fit calls it.
 """
 
-import time
-import timeit
-
 import celerite2
 import numpy as np
+from running import microseconds
 
 from exosoft_core.assembly.problem import Problem
 from exosoft_core.core.model.observations import Observations
@@ -24,10 +22,6 @@ TERMS = {
         celerite2.terms.RotationTerm(sigma=sigma, period=period, Q0=quality, dQ=excess, f=fraction)
     ),
 }
-
-
-def microseconds(work, count: int) -> float:
-    return 1e6 * min(timeit.repeat(work, timer=time.process_time, number=1, repeat=7)) / count
 
 
 def likelihood(kernel: str, count: int) -> None:

@@ -1,4 +1,4 @@
-"""A program's run, timed."""
+"""A program's run, or a call, timed."""
 
 import argparse
 import os
@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+import timeit
 from contextlib import suppress
 from pathlib import Path
 from statistics import median
@@ -28,6 +29,11 @@ class Run(NamedTuple):
 
 def middle(runs) -> Run:
     return Run(*map(median, zip(*runs, strict=True)))
+
+
+def microseconds(work, count: int = 1) -> float:
+    """Of CPU time, for each of the `count` things that `work` does."""
+    return 1e6 * min(timeit.repeat(work, timer=time.process_time, number=3, repeat=10)) / 3 / count
 
 
 def timed(command: list, folder: Path, memory_seconds: float | None = None, may_fail=False) -> Run:

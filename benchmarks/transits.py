@@ -17,7 +17,6 @@ import os
 import re
 import tempfile
 import time
-import timeit
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -29,6 +28,7 @@ import batman
 import exoplanet_core
 import numpy as np
 import yaml
+from running import microseconds
 
 import exosoft_core
 from examples import PROJECT
@@ -119,11 +119,6 @@ def exposed(peer, mjd, days: float, count: int):
     return fluxes if count == 1 else lambda: fluxes().reshape(-1, count) @ (weights / 2)
 
 
-def microseconds(work, count: int = 1) -> float:
-    """For each of the `count` things that `work` does."""
-    return 1e6 * min(timeit.repeat(work, timer=time.process_time, number=3, repeat=10)) / 3 / count
-
-
 def peer_cost(peer, mjd, days: float, exact, measured) -> tuple[float, int]:
     """The microseconds, and the nodes."""
     errors = (abs(exposed(peer, mjd, days, count)() - exact).max() for count in range(1, 100))
@@ -132,7 +127,7 @@ def peer_cost(peer, mjd, days: float, exact, measured) -> tuple[float, int]:
     return microseconds(lambda: (misses := (measured - fluxes()) / ERROR) @ misses), count
 
 
-def curve(arguments) -> None:
+def curve() -> None:
     print(
         "| Curve | Fluxes | batman, µs | exoplanet-core, µs | Nodes | Ours, µs | Times as fast "
         "| Ours, one point a call | Our error, ppm |\n|---|" + "--:|" * 8
@@ -175,7 +170,7 @@ def report_fit(name: str, target: str) -> None:
     print(f"\n{name}: {verdict} in {seconds:.1f} CPU seconds.", flush=True)
 
 
-def fit(arguments) -> None:
+def fit() -> None:
     report_fit("WASP-6", WASP_6)
 
 
@@ -189,11 +184,11 @@ def fit_in_a_new_process(folder: Path) -> tuple[float, float, float]:
     return seconds, peak, abs(np.median(ratios) - RATIO) / ratios.std()
 
 
-def growth(arguments) -> None:
+def growth(counts: list[int]) -> None:
     print(
         "\n| Fluxes at 2 min | CPU seconds | µs a flux | Peak MB | Offset |\n|--:|--:|--:|--:|--:|"
     )
-    for count in arguments.rows:
+    for count in counts:
         mjd = START_MJD + 2 * MINUTE * np.arange(count)
         flux = exposed(by_exoplanet_core, mjd, 2 * MINUTE, 3)()
         flux += np.random.default_rng(1).normal(0, ERROR, count)
@@ -209,7 +204,7 @@ def growth(arguments) -> None:
 
 
 def main() -> None:
-    parts = {one.__name__: one for one in (curve, fit, growth)}
+    parts = {"curve": curve, "fit": fit, "growth": lambda: growth(arguments.rows)}
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))
     parser.add_argument("--rows", type=int, nargs="+", default=[10**4, 10**5, 10**6])
@@ -217,7 +212,7 @@ def main() -> None:
     warnings.simplefilter("ignore")
     logging.disable(logging.WARNING)
     for name in arguments.parts:
-        parts[name](arguments)
+        parts[name]()
 
 
 if __name__ == "__main__":
