@@ -35,9 +35,12 @@ def figures_of(fit: PlottedFit) -> dict[str, Plot]:
         from exosoft_core.figures import dynamics  # which a Keplerian fit need not import
 
         parts = [*_ALL, dynamics.FIGURES]
-    builders = (build for one in Subject for part in parts for build in part.builders.get(one, ()))
-    again = [build for part in _ALL for build in part.of_survivors]
-    if fit.companion is not None:
-        builders, again = (build for part in parts for build in part.by_companion), []
+    if fit.companion is None:
+        builders = [
+            one for topic in Subject for part in parts for one in part.builders.get(topic, ())
+        ]
+        again = [one for part in _ALL for one in part.of_survivors]
+    else:
+        builders, again = [one for part in parts for one in part.by_companion], []
     plots = [*(build(fit) for build in builders), *of_survivors(fit, again)]
     return {plot.name: plot for plot in plots if plot is not None}

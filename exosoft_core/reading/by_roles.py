@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from exosoft_core.core.model.observations import UNITS, Observations
+from exosoft_core.core.model.omitted_rows import skipped
 from exosoft_core.reading.bodies import Texts, read_bodies, read_instruments
 from exosoft_core.reading.column_roles import assign_roles, unassigned
 from exosoft_core.reading.conventions import Conventions, conventions_of, likely_format
@@ -60,7 +61,7 @@ def read_by_roles(
     order = np.argsort(origins, kind="stable")
     observations = Observations.join(tables).select(order)
     _raise_problems(source, observations, readers, entry, findings)
-    numbers.warn(~measured, f"skipped, having no {entry.kind or 'measurement'}.")
+    numbers.warn(~measured, skipped(entry.kind or "measurement"))
     unread = unread_columns(context)
     compare_times(roles["time"], time, unread, numbers)
     warn_of_unread(unread, [layouts[kind] for kind in observations.blocks], context)

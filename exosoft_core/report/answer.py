@@ -32,8 +32,8 @@ _QUANTITIES = {
 class _Companion:
     """As it is in the heaviest mode."""
 
-    def __init__(self, stored: Analysed, summary: Json, orbit: Orbit):
-        self.stored, self.summary, self.orbit = stored, summary, orbit
+    def __init__(self, stored: Analysed, summary: Json, orbit: Orbit, gain: float):
+        self.stored, self.summary, self.orbit, self.gain = stored, summary, orbit, gain
         self.is_weighed = orbit.name not in summary["undetected"]
 
     def entry(self, key: str) -> Json | None:
@@ -109,11 +109,10 @@ class _Companion:
                 f"its pull is measured at {significant(sigmas, 2 - (sigmas < 10))} sigma"
             )
         signals = summary.get("search", {}).get("signals", ())
-        gain = gains(stored.posterior, stored.representative_point[None])[0]
         if found := [one for one in signals if one["companion"] == orbit.name]:
             chance = count_text.chance_text(found[0]["false_inclusion"]).replace("<", "under")
             clauses.append(f"the probability that nothing is at that period is {chance}")
-        elif gain[system.orbits.index(orbit)] < FIRM_GAIN:
+        elif self.gain < FIRM_GAIN:
             clauses.append("noise could make so weak a signal at some period, which `search` tests")
         return clauses
 
@@ -145,8 +144,13 @@ def answer(stored: Analysed, summary: Json) -> list[Phrase]:
     """A sentence for each companion. There are none of draws that are not the posterior's."""
     if not summary["converged"] or stored.posterior.prior_only:
         return []
-    sentences = [_Companion(stored, summary, orbit).sentence() for orbit in stored.inside_out]
-    return sentences or [_of_no_companion(summary)]
+    if not (orbits := stored.problem.system.orbits):
+        return [_of_no_companion(summary)]
+    gain = gains(stored.posterior, stored.representative_point[None])[0]
+    return [
+        _Companion(stored, summary, orbit, gain[orbits.index(orbit)]).sentence()
+        for orbit in stored.inside_out
+    ]
 
 
 def lead_figure(stored: Analysed, drawn: Collection[str]) -> str | None:

@@ -1,6 +1,5 @@
 """The content of summary.json: a fit reduced to a verdict, warnings, medians and intervals."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain
@@ -9,6 +8,7 @@ from math import log
 import numpy as np
 
 from exosoft_core.assembly.truth import reported_truth
+from exosoft_core.core.model.omitted_rows import counts_omitted_rows
 from exosoft_core.core.model.residuals import residuals
 from exosoft_core.core.model.system import System
 from exosoft_core.core.orbits.angles import wrap
@@ -32,9 +32,6 @@ from exosoft_core.settings.outputs import Checks
 from exosoft_core.summary import checked, general
 from exosoft_core.summary.contributors import harmless_bounds, remarks_on
 from exosoft_core.summary.remarks import STAKES, Caption, Concern, Draft
-
-_OF_OMITTED_ROWS = re.compile(r" rows (is|are) left out: |skipped, having no ")
-"""Warnings about the input are stored as text. These only count empty or unwanted rows."""
 
 FORMAT_VERSION = 1
 
@@ -205,7 +202,7 @@ def _warnings(draft: Draft, influence: Influence | None) -> Iterator[str]:
         yield from chain.from_iterable(one.warnings(draft) for one in parts)
         yield from checked.warnings(draft, None if causes else influence)
     for warning in draft.stored.problem.warnings:
-        yield Concern(warning, "nothing" if _OF_OMITTED_ROWS.search(warning) else "conclusion")
+        yield Concern(warning, "nothing") if counts_omitted_rows(warning) else warning
 
 
 def _by_stake(warnings: list[str]) -> Json:

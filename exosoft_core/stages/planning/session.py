@@ -157,6 +157,7 @@ class Session:
         ]
 
     def reports(self, wildcards: Any) -> list[str]:
+        """For rule `fitted`. Its log is made here: the index needs it even if that rule is idle."""
         (self._results / ALL_FITTED).parent.mkdir(parents=True, exist_ok=True)
         (self._results / ALL_FITTED).open("a").close()
         return [path for path in self.results(wildcards) if path.endswith("/report.html")]

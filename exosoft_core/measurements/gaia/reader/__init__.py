@@ -9,6 +9,7 @@ from itertools import combinations
 import numpy as np
 
 from exosoft_core.core.model.observations import Observations, Rows
+from exosoft_core.core.model.omitted_rows import skipped
 from exosoft_core.measurements.gaia.entry import MEASURED_ROLES, GaiaKeys
 from exosoft_core.measurements.gaia.reader.cells import read_flags, read_origin, read_transit_times
 from exosoft_core.measurements.gaia.reader.columns import SPELLINGS, find_roles, in_degrees, unit_of
@@ -119,7 +120,7 @@ def _measured(
     if missed.all():
         numbers.findings.refuse(f"no row has its {', '.join(needed)}.")
         numbers.findings.raise_problems()
-    numbers.warn(missed, f"skipped, having no {' or '.join(needed)}.")
+    numbers.warn(missed, skipped(" or ".join(needed)))
     rest = NumberReader(numbers.rows[~missed].tolist(), (), numbers.mark, numbers.findings)
     return {role: values[~missed] for role, values in ccds.items()}, rest
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from exosoft_core.core.model.omitted_rows import left_out
 from exosoft_core.reading.readers import Mask
 from exosoft_core.tables.findings import Findings
 
@@ -27,7 +28,4 @@ class Omissions:
 
     def report(self, findings: Findings) -> None:
         if count := sum(self._counts.values()):
-            verb = "is" if count == 1 else "are"
-            findings.warn(
-                f"{count:,} of {len(self.kept):,} rows {verb} left out: {self._reasons()}."
-            )
+            findings.warn(left_out(count, len(self.kept), self._reasons()))

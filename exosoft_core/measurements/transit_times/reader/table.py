@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from exosoft_core.core.model.observations import Observations
+from exosoft_core.core.model.omitted_rows import skipped
 from exosoft_core.measurements.transit_times.reader.bodies import read_labels
 from exosoft_core.measurements.transit_times.reader.columns import (
     find_roles,
@@ -138,7 +139,7 @@ def read_transit_times(source: Source) -> Reading:
     bodies = read_labels(roles.get("body"), source, timed, numbers)
     instruments = read_instruments(roles.get("instrument"), entry, source.key, timed, numbers)
     findings.raise_problems()
-    numbers.warn(~timed, "skipped, having no time.")
+    numbers.warn(~timed, skipped("time"))
     unread = unread_columns(context)
     warn_of_unread(unread, [], context)
     observations = Observations.from_columns(
