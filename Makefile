@@ -1,6 +1,6 @@
 # make          build .venv, then fit every target in config/targets/
 # make test     the test suite, less its slow tests
-# make validate the paper's test, the calibrations and the counting test, whole; it takes hours
+# make validate the paper's test, the calibrations and the counting test, whole; over an hour of CPU time
 # make docs     the manual as a site, in build/site
 # make lint     ruff and mypy
 # make pins     write constraints.txt anew, from the newest releases
