@@ -4,18 +4,18 @@
 
 Each star has one planet, drawn at random, and 40 simulated RVs. It is fitted with the default
 settings, through to its report. With --beside, another checkout fits the same stars, in the folders
-that have no more than --beside-stars. A larger one gets links to the results of a single star, with
-receipts of its own for each, which is enough to time a run with nothing to do.
+that have no more than --beside-stars. With --linked, only this checkout is timed, and the stars get
+links to the results of a single one, which is enough to time a run with nothing to do.
 """
 
 import json
 import os
 import re
 import shutil
-import subprocess
 import sys
 import tempfile
 from collections import defaultdict
+from contextlib import chdir
 from pathlib import Path
 from statistics import fmean
 
@@ -92,23 +92,17 @@ def link_if_large(source: str, destination: str) -> None:
     (os.link if Path(source).stat().st_size > 1e5 else shutil.copy2)(source, destination)
 
 
-def link_results(first: str, *others: str) -> None:
-    """In the working folder, by the Python of the checkout that is to read the receipts."""
-    results, planner = Path("results"), Planner()
-    for name in others:
-        shutil.copytree(results / first, results / name, copy_function=link_if_large)
-        for settings in planner.plan(name).stages.values():
-            copied = read_receipt(results / name / settings["receipt"]["file"])
-            write_receipt(results / name, settings["receipt"], settings["key"], copied.files)
-
-
 def linked(checkout: Path, folder: Path, count: int, cores: int) -> str:
-    names = write_stars(folder, count)
-    snakemake(checkout, folder, f"results/{names[0]}/report.html", cores=cores)
-    program = "import sys, survey; survey.link_results(*sys.argv[1:])"
-    environment = os.environ | {"PYTHONPATH": str(PROJECT / "benchmarks")}
-    command = [checkout / ".venv/bin/python", "-c", program, *names]
-    subprocess.run(command, cwd=folder, env=environment, check=True)
+    """Each star gets receipts of its own, which only this checkout's code would accept."""
+    first, *others = write_stars(folder, count)
+    snakemake(checkout, folder, f"results/{first}/report.html", cores=cores)
+    with chdir(folder):
+        results, planner = Path("results"), Planner()
+        for name in others:
+            shutil.copytree(results / first, results / name, copy_function=link_if_large)
+            for settings in planner.plan(name).stages.values():
+                copied = read_receipt(results / name / settings["receipt"]["file"])
+                write_receipt(results / name, settings["receipt"], settings["key"], copied.files)
     snakemake(checkout, folder, cores=cores)
     return "linked | | | |"
 
@@ -121,10 +115,10 @@ def main() -> None:
     arguments = parser.parse_args()
     print("| Stars | Checkout | Converged | Stars an hour | CPU s a star | Peak MB ", end="")
     print("| Stages, s a star | Nothing to do, s |\n|--:|---|--:|--:|--:|--:|---|--:|")
+    fill = linked if arguments.linked else fitted
     for count in arguments.stars:
-        for checkout in arguments.checkouts:
-            is_fitted = checkout == PROJECT or count <= arguments.beside_stars
-            fill = fitted if is_fitted and not arguments.linked else linked
+        is_shared = count <= arguments.beside_stars and not arguments.linked
+        for checkout in arguments.checkouts if is_shared else [PROJECT]:
             with tempfile.TemporaryDirectory() as name:
                 figures = fill(checkout, Path(name), count, arguments.cores)
                 idle = idle_seconds(checkout, Path(name), arguments.cores)
